@@ -1,0 +1,1 @@
+"""The model and the mathematics: frames in, results out."""

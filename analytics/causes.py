@@ -1,0 +1,22 @@
+"""The causes that Lanewatch suggests and a reviewer picks from: stored name and label."""
+
+CAUSES = {
+    "lane_blocked": "Lane blocked",
+    "planned_works": "Planned works",
+    "counter_fault": "Counter fault",
+    "holiday": "Holiday",
+    "all_lanes_low": "All lanes low",
+    "surge": "Surge",
+    "lasting_change": "Lasting change",
+    "clock_shift": "Clock shift",
+    "rubbernecking": "Rubbernecking",
+    "accident": "Accident",
+    "weather": "Weather",
+    "special_event": "Special event",
+    "unclear": "Unclear",
+}
+
+
+def cause_label(cause: str) -> str:
+    """A decisions file may bring causes of its own; they show as written."""
+    return CAUSES.get(cause, cause)

@@ -1,0 +1,164 @@
+"""A site's counts."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from analytics.clock import skipped
+
+MINUTE = pd.Timedelta(minutes=1)
+HOUR = pd.Timedelta(hours=1)
+DAY = pd.Timedelta(days=1)
+
+ROW_KEY = ["direction", "lane", "time", "fold"]
+ROW_COLUMNS = [*ROW_KEY, "count", "estimated"]
+
+
+class Lane(NamedTuple):
+    """Either name is empty where the source does not divide the traffic that way."""
+
+    direction: str
+    name: str
+
+    @property
+    def label(self) -> str:
+        if self.name.isdecimal() and not self.direction:
+            return f"Lane {self.name}"
+        return " ".join(filter(None, self)) or "All traffic"
+
+
+def natural_key(name: str) -> list[tuple[int, str]]:
+    """Sorts lane 2 before lane 10."""
+    parts = re.split(r"([0-9]{1,18})", name.casefold())
+    return [(int(part), "") if index % 2 else (-1, part) for index, part in enumerate(parts)]
+
+
+def in_order(names: Iterable[str]) -> list[str]:
+    return sorted(set(names), key=lambda name: (natural_key(name), name))
+
+
+@dataclass(frozen=True, eq=False)
+class SiteCounts:
+    """Counts at one site, stamped with the start of each interval in local wall-clock time.
+
+    `rows` has ROW_COLUMNS and no row for a missing count. `fold` is 1 for the second pass through
+    the hour that repeats when the clocks go back. `estimated` is the source's own mark.
+    """
+
+    site: str
+    interval: pd.Timedelta
+    rows: pd.DataFrame
+    timezone: str | None = None
+
+    @classmethod
+    def from_rows(
+        cls, site: str, interval: pd.Timedelta, rows: pd.DataFrame, timezone: str | None = None
+    ) -> "SiteCounts":
+        """Bring rows to the one order and set of types in which equal counts compare equal."""
+        tidy = rows[ROW_COLUMNS].astype({"time": "datetime64[s]", "fold": "int8", "count": float, "estimated": bool})
+        for column in ("direction", "lane"):
+            names = tidy[column].astype("category").cat.remove_unused_categories()
+            tidy[column] = names.cat.set_categories(pd.Index(in_order(names.cat.categories), dtype=str))
+        order = np.lexsort((tidy.lane.cat.codes, tidy.direction.cat.codes, tidy.time, tidy.fold))
+        return cls(site, interval, tidy.iloc[order].reset_index(drop=True), timezone)
+
+    @classmethod
+    def from_table(cls, site: str, table: pd.DataFrame, timezone: str | None = None) -> "SiteCounts":
+        """From a frame shaped like `table`."""
+        values = table.to_numpy(float)
+        times, columns = np.nonzero(~np.isnan(values))
+        rows = pd.DataFrame(
+            {
+                "direction": pd.Categorical([direction for direction, _ in table.columns])[columns],
+                "lane": pd.Categorical([lane for _, lane in table.columns])[columns],
+                "time": table.index[times],
+                "fold": 0,
+                "count": values[times, columns],
+                "estimated": False,
+            }
+        )
+        return cls.from_rows(site, table.index[1] - table.index[0], rows, timezone)
+
+    def with_values(self, values: np.ndarray) -> "SiteCounts":
+        """The same site with other counts in its table."""
+        return SiteCounts.from_table(self.site, pd.DataFrame(values, self.times, self.table.columns), self.timezone)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row for every wall-clock interval, a column for every (direction, lane); NaN where missing.
+
+        Days are all the same length here, so the second pass through the autumn hour is in `rows` only.
+        """
+        rows = self.rows
+        times = pd.date_range(rows.time.min(), rows.time.max(), freq=self.interval, unit="s", name="time")
+        directions, names = rows.direction.cat.categories, rows.lane.cat.categories
+        pairs = rows.direction.cat.codes.to_numpy(int) * len(names) + rows.lane.cat.codes.to_numpy(int)
+        columns, used = pd.factorize(pairs, sort=True)
+        first_pass = rows.fold.to_numpy() == 0
+        positions = ((rows.time - times[0]) // self.interval).to_numpy()
+        values = np.full((len(times), len(used)), np.nan)
+        values[positions[first_pass], columns[first_pass]] = rows["count"].to_numpy()[first_pass]
+        lanes = [(directions[pair // len(names)], names[pair % len(names)]) for pair in used]
+        return pd.DataFrame(values, times, pd.MultiIndex.from_tuples(lanes, names=["direction", "lane"]))
+
+    @cached_property
+    def values(self) -> np.ndarray:
+        return self.table.to_numpy()
+
+    @property
+    def times(self) -> pd.DatetimeIndex:
+        return self.table.index
+
+    @cached_property
+    def lanes(self) -> tuple[Lane, ...]:
+        return tuple(Lane(*column) for column in self.table.columns)
+
+    @cached_property
+    def directions(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(lane.direction for lane in self.lanes))
+
+    @property
+    def start(self) -> pd.Timestamp:
+        return self.times[0]
+
+    @property
+    def end(self) -> pd.Timestamp:
+        return self.times[-1] + self.interval
+
+    @property
+    def per_day(self) -> int:
+        return DAY // self.interval
+
+    def steps(self, hours: float) -> int:
+        """How many intervals make `hours`; at least one."""
+        return max(1, round(hours * self.per_day / 24))
+
+    def columns(self, direction: str = "", names: Iterable[str] = ()) -> list[int]:
+        """Positions in `table` of the named lanes. An empty direction or no names means all."""
+        wanted = set(names)
+        return [
+            position
+            for position, lane in enumerate(self.lanes)
+            if direction in ("", lane.direction) and (not wanted or lane.name in wanted)
+        ]
+
+    def between(self, start: pd.Timestamp, end: pd.Timestamp) -> slice:
+        """Positions in `table` of the intervals that overlap the period."""
+        first = (start - self.start) // self.interval
+        stop = -((self.start - end) // self.interval)
+        return slice(*(min(max(position, 0), len(self.times)) for position in (first, stop)))
+
+    def period(self, positions: slice) -> tuple[pd.Timestamp, pd.Timestamp]:
+        return self.start + positions.start * self.interval, self.start + positions.stop * self.interval
+
+    def coverage(self, frequency: str | None = None) -> pd.Series:
+        """The share of counts present, by interval or by a pandas frequency. The skipped spring hour is no gap."""
+        present = self.table.notna().mean(axis=1)
+        if self.interval <= HOUR:
+            present = present[~skipped(self.times, self.timezone)]
+        return present.resample(frequency).mean() if frequency else present

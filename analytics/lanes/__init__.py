@@ -1,0 +1,1 @@
+"""Warren, Smith and Cybenko 2011: Mahalanobis distances between lanes."""

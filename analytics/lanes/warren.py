@@ -1,0 +1,131 @@
+"""The methods `volume`, `share` and `all-lanes`: one centroid for the whole period (sections 3 to 5)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from analytics import clusters
+from analytics.counts import SiteCounts
+from analytics.errors import CannotRun
+from analytics.events import Event, chronological
+from analytics.explain import explain
+from analytics.lanes.mahalanobis import Ellipsoid, fit_classical, shares
+from analytics.method import Findings, Method, Scores
+from analytics.phrases import counted, lanes_text, sentence
+from analytics.settings import Settings
+from analytics.spans import Span
+
+DEFAULT_THRESHOLD = "chi2:0.999"
+_FEWEST_ROWS = 12
+_ROWS_FOR_A_STEADY_FIT = 168
+# A lane present for less than this share of the best lane's time would blank out the others.
+_LEAST_COVERAGE = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class LaneFit:
+    """d_m for every interval, from the lanes at `columns`."""
+
+    columns: list[int]
+    points: np.ndarray
+    ellipsoid: Ellipsoid
+    distances: np.ndarray
+    remarks: list[str]
+
+
+def fit_lanes(counts: SiteCounts, direction: str, as_shares: bool = False) -> LaneFit:
+    """Fit one direction's volumes or shares; an empty direction takes all the site's lanes."""
+    columns, remarks = _usable_lanes(counts, direction)
+    if not columns:
+        raise CannotRun("no lane's count ever changes, so there is nothing to compare")
+    if as_shares and len(columns) < 2:
+        raise CannotRun("shares need two working lanes, and there is one; use the volume method")
+    points = counts.values[:, columns]
+    if as_shares:
+        # Shares sum to one, so the last adds nothing and would make the covariance singular.
+        points = shares(points)[:, :-1]
+    complete, needed = int((~np.isnan(points).any(axis=1)).sum()), max(_FEWEST_ROWS, 3 * len(columns))
+    if complete < needed:
+        raise CannotRun(f"too few rows: {counted(complete, 'interval')} with every lane, and {needed} are needed")
+    ellipsoid = fit_classical(points)
+    if not ellipsoid.freedom:
+        raise CannotRun(f"the lanes' {'shares' if as_shares else 'counts'} never change")
+
+    freedom = counted(ellipsoid.freedom, "degree of freedom", "degrees of freedom")
+    if remarks:
+        remarks[-1] += f", which leaves {freedom}"
+    if ellipsoid.freedom < points.shape[1]:
+        remarks.append(f"a lane repeats the others exactly, which leaves {freedom}")
+    if len(columns) == 1:
+        remarks.append("with a single lane, d_m is the distance from the mean in standard deviations")
+    if complete < _ROWS_FOR_A_STEADY_FIT:
+        remarks.append(f"the fit rests on only {counted(complete, 'interval')}, so the distances are rough")
+    return LaneFit(columns, points, ellipsoid, ellipsoid.distances(points), remarks)
+
+
+def _usable_lanes(counts: SiteCounts, direction: str) -> tuple[list[int], list[str]]:
+    candidates = counts.columns(direction)
+    present = (~np.isnan(counts.values[:, candidates])).sum(axis=0)
+    columns, remarks = [], []
+    for column, known in zip(candidates, present, strict=True):
+        values = counts.values[:, column]
+        name = lanes_text([counts.lanes[column]], with_direction=not direction)
+        if known < _LEAST_COVERAGE * present.max():
+            remarks.append(f"{name} has only {counted(known, 'count')} and is left out")
+        elif known > 1 and np.nanmin(values) == np.nanmax(values):
+            remarks.append(f"{name} reads {np.nanmax(values) or 'zero'} throughout (a dead lane) and is left out")
+        else:
+            columns.append(column)
+    return columns, remarks
+
+
+def _run(counts: SiteCounts, settings: Settings, *, name: str) -> Findings:
+    directions: Sequence[str] = [""] if name == "all-lanes" else counts.directions
+    scores, events, remarks = [], [], []
+    for direction in directions:
+        prefix = f"{direction}: " if direction else ""
+        try:
+            fit = fit_lanes(counts, direction, as_shares=name == "share")
+        except CannotRun as reason:
+            remarks.append(prefix + sentence(str(reason)))
+            continue
+        remarks += [prefix + sentence(remark) for remark in fit.remarks]
+        distances, freedom = fit.distances, fit.ellipsoid.freedom
+        cutoff = settings.threshold_or(DEFAULT_THRESHOLD).cutoff(distances, freedom)
+        shoulder = settings.shoulder.cutoff(distances, freedom) if settings.shoulder else None
+        flags = clusters.flag(distances, cutoff, shoulder, settings.min_run)
+        scores.append(Scores(direction, pd.Series(distances, counts.times), pd.Series(flags, counts.times), cutoff))
+        for cluster in clusters.runs(flags, settings.bridge):
+            span = Span(counts.site, direction, (), *counts.period(cluster))
+            events.append(Event(span, (name,), "cluster", float(np.nanmax(distances[cluster])), explain(counts, span)))
+    if not scores:
+        raise CannotRun(" ".join(remarks))
+    return Findings(tuple(scores), tuple(sorted(events, key=chronological)), tuple(remarks))
+
+
+def _method(name: str, title: str, description: str, needs: str) -> Method:
+    settings = ("threshold", "shoulder", "min_run", "bridge")
+    return Method(name, title, description, needs, DEFAULT_THRESHOLD, settings, partial(_run, name=name))
+
+
+VOLUME = _method(
+    "volume",
+    "Lane volumes",
+    "Flags intervals in which one direction's lane counts form an unusual pattern, whatever the time of day.",
+    "one working lane and 12 intervals",
+)
+SHARE = _method(
+    "share",
+    "Lane shares",
+    "Flags intervals in which one direction's traffic is split unusually between its lanes.",
+    "two working lanes in a direction",
+)
+ALL_LANES = _method(
+    "all-lanes",
+    "All lanes together",
+    "Flags intervals in which the counts of both directions together form an unusual pattern.",
+    "intervals in which every lane has a count",
+)

@@ -1,0 +1,42 @@
+"""What every method takes and gives."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import pandas as pd
+
+from analytics.counts import SiteCounts
+from analytics.events import Event
+from analytics.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    """One direction's scores (higher is stranger, NaN is not scored), the flags, and the cut-off behind them."""
+
+    direction: str
+    score: pd.Series
+    flag: pd.Series
+    cutoff: float
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """`remarks` say what was left out or assumed."""
+
+    scores: tuple[Scores, ...] = ()
+    events: tuple[Event, ...] = ()
+    remarks: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Method:
+    """`settings` names the fields of Settings that the method reads. `run` raises CannotRun if it cannot."""
+
+    name: str
+    title: str
+    description: str
+    needs: str
+    threshold: str
+    settings: tuple[str, ...]
+    run: Callable[[SiteCounts, Settings], Findings]

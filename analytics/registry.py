@@ -1,0 +1,15 @@
+"""Every method, by name. The command line and the pages offer what is here."""
+
+from analytics.errors import InputError
+from analytics.lanes import warren
+from analytics.method import Method
+
+METHODS: dict[str, Method] = {method.name: method for method in (warren.VOLUME, warren.SHARE, warren.ALL_LANES)}
+DEFAULT_METHOD = "volume"
+
+
+def method_named(name: str | None) -> Method:
+    try:
+        return METHODS[(name or DEFAULT_METHOD).lower()]
+    except KeyError:
+        raise InputError(f"There is no method '{name}'. Choose from {', '.join(METHODS)}.") from None
