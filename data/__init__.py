@@ -1,0 +1,1 @@
+"""Readers, the workspace, exports and the simulated demo."""

@@ -1,0 +1,37 @@
+"""Decisions from a file with the columns that `lanewatch decisions` prints."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from analytics.decisions import Decision
+from analytics.errors import InputError
+from analytics.spans import Span
+from data.readers.grid import clean
+from data.readers.notes import ReadError
+from data.readers.vocabulary import direction_spelling
+from data.small_tables import read_small_table
+
+_REQUIRED = ("site", "start", "end", "verdict")
+_OPTIONAL = ("direction", "lanes", "cause", "note", "reviewer", "decided_at")
+
+
+def read_decisions(path: Path) -> list[Decision]:
+    """All of them or, if one row is bad, none. A missing `decided_at` comes back as NaT."""
+    table = read_small_table(path, _REQUIRED, _OPTIONAL)
+    starts, ends, made = table.times("start"), table.times("end"), table.times("decided_at", required=False)
+    decisions = []
+    for row, line in enumerate(table.lines):
+        cell = {name: cells[row] for name, cells in table.cells.items()}
+        try:
+            if not clean(cell["site"]):
+                raise InputError("the site is empty. Fill it in.")
+            direction = direction_spelling(clean(cell["direction"]))
+            span = Span(clean(cell["site"]), direction, tuple(cell["lanes"].split()), starts[row], ends[row])
+            verdict = cell["verdict"].strip().lower()
+            decisions.append(
+                Decision(span, verdict, cell["cause"], cell["note"], cell["reviewer"], made[row] or pd.NaT)
+            )
+        except InputError as error:
+            raise ReadError(table.source, str(error), line) from None
+    return decisions

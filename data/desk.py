@@ -1,0 +1,37 @@
+"""Which study the dashboard shows: the user's own, or the demo while that is empty."""
+
+import threading
+
+from data.readers.reader import Reading
+from data.study import Study
+from data.uploads import Uploads
+from data.workspace.importing import import_reading
+from data.workspace.store import Workspace
+
+
+class Desk:
+    def __init__(self, workspace: Workspace, prefer_demo: bool = False) -> None:
+        self.own = Study(workspace)
+        self.uploads = Uploads(workspace.folder / "cache" / "uploads")
+        self.prefer_demo = prefer_demo
+        self._demo: Study | None = None
+        self._lock = threading.Lock()
+
+    @property
+    def study(self) -> Study:
+        if not self.prefer_demo and not self.own.workspace.is_empty():
+            return self.own
+        with self._lock:
+            if self._demo is None or self._demo.workspace.is_empty():
+                self._demo = Study(_demo_workspace(self.own.workspace), is_demo=True)
+            return self._demo
+
+
+def _demo_workspace(own: Workspace) -> Workspace:
+    """A workspace of its own inside the user's, so that practice decisions never mix with real ones."""
+    from data.demo import simulate
+
+    workspace = Workspace(own.folder / "demo")
+    if workspace.is_empty():
+        import_reading(workspace, Reading(simulate().sites))
+    return workspace

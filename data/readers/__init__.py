@@ -1,0 +1,1 @@
+"""One general table reader. `data.readers.reader.read_files` is the way in."""

@@ -1,0 +1,122 @@
+"""The append-only log of decisions. An undo is one more entry."""
+
+import sqlite3
+import uuid
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from analytics.decisions import Decision
+from analytics.spans import Span
+from data.workspace.database import Database, site_id, site_key
+
+FROM_FILE = "file"
+_UNDO = "undo"
+_NOT_UNDONE = """
+    SELECT log.*, sites.name FROM log JOIN sites ON sites.id = log.site
+    WHERE undoes IS NULL AND NOT EXISTS (SELECT 1 FROM log AS later WHERE later.undoes = log.id)
+"""
+
+
+def now() -> pd.Timestamp:
+    return pd.Timestamp.now().floor("s")
+
+
+class DecisionLog:
+    """A batch is what one key press wrote. Its origin is the browser tab it came from, or FROM_FILE."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def revision(self) -> int:
+        """Grows with every entry."""
+        with self._database.reading() as connection:
+            return _revision(connection)
+
+    def decisions(self, site: str | None = None) -> list[Decision]:
+        """Those not undone, oldest first."""
+        where, arguments = ("AND sites.key = ?", [site_key(site)]) if site else ("", [])
+        with self._database.reading() as connection:
+            return [_decision(row) for row in connection.execute(f"{_NOT_UNDONE} {where} ORDER BY log.id", arguments)]
+
+    def add(
+        self,
+        decisions: Sequence[Decision],
+        origin: str = FROM_FILE,
+        batch: str | None = None,
+        since: int = 0,
+        check: Callable[[list[Decision]], None] | None = None,
+    ) -> int:
+        """Write a batch and return the new revision. A batch sent twice is written once.
+
+        `check` is shown what other origins decided after revision `since`, and may refuse by raising.
+        """
+        batch = batch or uuid.uuid4().hex
+        with self._database.writing() as connection:
+            if not _has_batch(connection, batch):
+                if check:
+                    others = connection.execute(f"{_NOT_UNDONE} AND log.id > ? AND origin != ?", (since, origin))
+                    check([_decision(row) for row in others])
+                for decision in decisions:
+                    _insert(connection, decision, batch, origin)
+            return _revision(connection)
+
+    def undo(
+        self, reviewer: str, origin: str, site: str | None = None, batch: str | None = None
+    ) -> tuple[list[Decision], int]:
+        """Withdraw this origin's latest batch, or else this reviewer's latest at the site. Returns it and the
+        revision.
+        """
+        batch = batch or uuid.uuid4().hex
+        with self._database.writing() as connection:
+            latest = connection.execute(
+                f"{_NOT_UNDONE} AND (origin = :origin OR (reviewer = :reviewer AND origin != :file))"
+                " AND (:site IS NULL OR sites.key = :site) ORDER BY origin = :origin DESC, log.id DESC LIMIT 1",
+                {"origin": origin, "reviewer": reviewer, "file": FROM_FILE, "site": site and site_key(site)},
+            ).fetchone()
+            if not latest or _has_batch(connection, batch):
+                return [], _revision(connection)
+            rows = connection.execute(f"{_NOT_UNDONE} AND batch = ? ORDER BY log.id", (latest["batch"],)).fetchall()
+            for row in rows:
+                entry = replace(_decision(row), cause="", note="", reviewer=reviewer, decided_at=now())
+                _insert(connection, entry, batch, origin, undoes=row["id"])
+            return [_decision(row) for row in rows], _revision(connection)
+
+
+def _revision(connection: sqlite3.Connection) -> int:
+    return connection.execute("SELECT coalesce(max(id), 0) FROM log").fetchone()[0]
+
+
+def _has_batch(connection: sqlite3.Connection, batch: str) -> bool:
+    return bool(connection.execute("SELECT 1 FROM log WHERE batch = ?", (batch,)).fetchone())
+
+
+def _insert(
+    connection: sqlite3.Connection, decision: Decision, batch: str, origin: str, undoes: int | None = None
+) -> None:
+    span = decision.span
+    connection.execute(
+        "INSERT INTO log VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        (
+            *(batch, origin, site_id(connection, span.site), span.direction, " ".join(span.lanes)),
+            *(span.start.isoformat(), span.end.isoformat(), _UNDO if undoes else decision.verdict),
+            *(
+                decision.cause,
+                decision.note,
+                decision.reviewer,
+                decision.decided_at.isoformat(),
+                decision.value,
+                undoes,
+            ),
+        ),
+    )
+
+
+def _decision(row: sqlite3.Row) -> Decision:
+    span = Span(
+        row["name"], row["direction"], tuple(row["lanes"].split()), pd.Timestamp(row["start"]), pd.Timestamp(row["end"])
+    )
+    return Decision(
+        span, row["verdict"], row["cause"], row["note"], row["reviewer"], pd.Timestamp(row["decided_at"]), row["value"]
+    )

@@ -1,0 +1,230 @@
+"""A workspace's sites, counts and settings."""
+
+import hashlib
+import io
+import json
+import sqlite3
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import platformdirs
+
+from analytics.counts import Lane, SiteCounts, natural_key
+from analytics.errors import InputError
+from data.readers.grid import clean
+from data.workspace.database import Database, WorkspaceError, site_id, site_key
+from data.workspace.decision_log import DecisionLog, now
+from data.workspace.files import replacing
+
+DATABASE_NAME = "lanewatch.sqlite"
+_STRIP_PARTS = 60
+
+
+def default_folder() -> Path:
+    return platformdirs.user_data_path("lanewatch", appauthor=False) / "workspace"
+
+
+@dataclass(frozen=True)
+class StoredSite:
+    """A site as of one version of its counts. `file` is named by its content, so it identifies the data."""
+
+    name: str
+    version: int
+    file: str
+    summary: Mapping[str, Any]
+    details: Mapping[str, Any]
+
+    @property
+    def lanes(self) -> tuple[Lane, ...]:
+        return tuple(Lane(*lane) for lane in self.summary["lanes"])
+
+    @property
+    def interval(self) -> pd.Timedelta:
+        return pd.Timedelta(seconds=self.summary["interval"])
+
+    @property
+    def start(self) -> pd.Timestamp:
+        return pd.Timestamp(self.summary["start"])
+
+    @property
+    def end(self) -> pd.Timestamp:
+        return pd.Timestamp(self.summary["end"])
+
+
+@dataclass(frozen=True)
+class NewVersion:
+    """Counts written to the folder, but not part of the workspace until `commit`."""
+
+    name: str
+    previous: int | None
+    file: str
+    summary: Mapping[str, Any]
+    details: Mapping[str, Any]
+
+
+class Workspace:
+    def __init__(self, folder: Path | str | None = None) -> None:
+        self.folder = Path(folder or default_folder()).absolute()
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise WorkspaceError(
+                f"The workspace {self.folder} cannot be made: {error.strerror}. Choose another with --workspace."
+            ) from None
+        self.database = Database(self.folder / DATABASE_NAME)
+        self.log = DecisionLog(self.database)
+
+    def _select(self, where: str = "", arguments: Sequence[object] = ()) -> list[StoredSite]:
+        query = (
+            f"SELECT name, version, file, summary, details FROM sites JOIN versions ON versions.id = version {where}"
+        )
+        with self.database.reading() as connection:
+            return [_stored_site(*row) for row in connection.execute(query, arguments)]
+
+    def sites(self) -> list[StoredSite]:
+        return sorted(self._select(), key=lambda site: natural_key(site.name))
+
+    def is_empty(self) -> bool:
+        return not self._select("LIMIT 1")
+
+    def find(self, name: str) -> StoredSite | None:
+        return next(iter(self._select("WHERE key = ?", [site_key(name)])), None)
+
+    def site(self, name: str) -> StoredSite:
+        if found := self.find(name):
+            return found
+        raise InputError(f"There is no site '{name}' in the workspace. It may have been renamed or removed.")
+
+    def counts(self, site: StoredSite) -> SiteCounts:
+        return SiteCounts(site.name, site.interval, self.rows(site), site.details.get("timezone"))
+
+    def rows(self, site: StoredSite) -> pd.DataFrame:
+        import pyarrow as pa
+
+        path = self.folder / "counts" / Path(site.file).name
+        try:
+            rows = pd.read_parquet(path)
+        except (OSError, pa.ArrowException) as error:
+            raise WorkspaceError(
+                f"The counts of {site.name} in {path} cannot be read ({error}). Restore a backup, or remove the site "
+                "and import it again."
+            ) from None
+        return rows.astype({"time": "datetime64[s]"})
+
+    def history(self, name: str) -> list[tuple[StoredSite, sqlite3.Row]]:
+        """Each version that led to the site's present counts, oldest first, with the import that made it."""
+        site, chain = self.site(name), []
+        version: int | None = site.version
+        with self.database.reading() as connection:
+            while version:
+                row = connection.execute(
+                    "SELECT * FROM versions JOIN imports ON imports.id = import WHERE versions.id = ?", (version,)
+                ).fetchone()
+                chain.append(
+                    (StoredSite(site.name, version, row["file"], json.loads(row["summary"]), site.details), row)
+                )
+                version = row["previous"]
+        return chain[::-1]
+
+    def write_counts(self, counts: SiteCounts, previous: int | None) -> NewVersion:
+        coverage = counts.coverage().to_numpy()
+        summary = {
+            "interval": int(counts.interval.total_seconds()),
+            "lanes": counts.lanes,
+            "start": counts.start.isoformat(),
+            "end": counts.end.isoformat(),
+            "coverage": float(coverage.mean()),
+            "strip": [round(part.mean(), 2) for part in np.array_split(coverage, min(_STRIP_PARTS, len(coverage)))],
+        }
+        details = {"timezone": counts.timezone} if counts.timezone else {}
+        return NewVersion(counts.site, previous, self.write_rows(counts.rows), summary, details)
+
+    def write_rows(self, rows: pd.DataFrame) -> str:
+        buffer = io.BytesIO()
+        rows.to_parquet(buffer, compression="zstd", index=False)
+        name = f"{hashlib.sha256(buffer.getbuffer()).hexdigest()[:32]}.parquet"
+        try:
+            (self.folder / "counts").mkdir(exist_ok=True)
+        except OSError as error:
+            raise WorkspaceError(f"The workspace {self.folder} cannot be written: {error.strerror}.") from None
+        with replacing(self.folder / "counts" / name) as file:
+            file.write(buffer.getbuffer())
+        return name
+
+    def commit(
+        self, versions: Sequence[NewVersion], files: Sequence[Mapping[str, str]], options: Mapping[str, Any]
+    ) -> None:
+        """Make written counts current, all at once."""
+        with self.database.writing() as connection:
+            record = (now().isoformat(), json.dumps(files), json.dumps(options))
+            import_id = connection.execute("INSERT INTO imports VALUES (NULL, ?, ?, ?)", record).lastrowid
+            for new in versions:
+                site = site_id(connection, new.name)
+                current, details = connection.execute(
+                    "SELECT version, details FROM sites WHERE id = ?", (site,)
+                ).fetchone()
+                if current != new.previous:
+                    raise WorkspaceError(
+                        f"{new.name} was changed by another import meanwhile. Nothing was imported; try again."
+                    )
+                version = connection.execute(
+                    "INSERT INTO versions VALUES (NULL, ?, ?, ?, ?, ?)",
+                    (site, import_id, current, new.file, json.dumps(new.summary)),
+                ).lastrowid
+                merged = json.dumps({**new.details, **json.loads(details)})
+                connection.execute(
+                    "UPDATE sites SET name = ?, version = ?, details = ? WHERE id = ?",
+                    (new.name, version, merged, site),
+                )
+
+    def rename(self, name: str, new_name: str) -> str:
+        """Decisions follow the site. Returns the name as stored."""
+        new_name = clean(new_name)
+        if not new_name:
+            raise InputError("A site needs a name.")
+        self.site(name)
+        with self.database.writing() as connection:
+            taken = connection.execute("SELECT version FROM sites WHERE key = ?", (site_key(new_name),)).fetchone()
+            if taken and site_key(new_name) != site_key(name):
+                holder = "another site" if taken["version"] else "a removed site, whose decisions are kept"
+                raise InputError(f"The name '{new_name}' belongs to {holder}. Choose another.")
+            connection.execute(
+                "UPDATE sites SET name = ?, key = ? WHERE key = ?", (new_name, site_key(new_name), site_key(name))
+            )
+        return new_name
+
+    def remove(self, name: str) -> None:
+        """The site leaves every list. Its decisions stay in the log, and return if it is imported again."""
+        self.site(name)
+        with self.database.writing() as connection:
+            connection.execute("UPDATE sites SET version = NULL WHERE key = ?", (site_key(name),))
+
+    def set_details(self, changes: Mapping[str, Mapping[str, Any]]) -> None:
+        """By site name, details such as its time zone. An empty value removes one."""
+        with self.database.writing() as connection:
+            for name, change in changes.items():
+                site = site_id(connection, name)
+                details = json.loads(
+                    connection.execute("SELECT details FROM sites WHERE id = ?", (site,)).fetchone()[0]
+                )
+                details = {key: value for key, value in {**details, **change}.items() if value not in (None, "")}
+                connection.execute("UPDATE sites SET details = ? WHERE id = ?", (json.dumps(details), site))
+
+    def setting(self, key: str, default: Any = None) -> Any:
+        with self.database.reading() as connection:
+            row = connection.execute("SELECT value FROM settings WHERE key = ?", (key,)).fetchone()
+        return json.loads(row[0]) if row else default
+
+    def save_setting(self, key: str, value: Any) -> None:
+        with self.database.writing() as connection:
+            connection.execute("INSERT OR REPLACE INTO settings VALUES (?, ?)", (key, json.dumps(value)))
+
+
+@lru_cache(maxsize=8192)
+def _stored_site(name: str, version: int, file: str, summary: str, details: str) -> StoredSite:
+    return StoredSite(name, version, file, json.loads(summary), json.loads(details))

@@ -1,0 +1,29 @@
+import numpy as np
+
+from data.demo import simulate
+from data.desk import Desk
+from data.readers.reader import Reading
+from data.workspace.importing import import_reading
+from tests.samples import site_of
+
+
+def test_the_same_seed_gives_the_same_year(simulation):
+    assert simulate().sites[0].rows.equals(simulation.sites[0].rows)
+    assert not simulate(seed=2).sites[0].rows.equals(simulation.sites[0].rows)
+
+
+def test_the_year_has_a_week_gaps_and_known_events(simulation):
+    table = simulation.sites[0].table
+    at_eight = table[table.index.hour == 8].sum(axis=1)
+    assert table.shape == (8760, 6)
+    assert at_eight[at_eight.index.day_of_week < 5].median() > 2 * at_eight[at_eight.index.day_of_week >= 5].median()
+    assert 0 < np.isnan(table.to_numpy()).mean() < 0.05
+    assert {"accident", "roadworks", "zero_run", "stuck"} <= {event.kind for event in simulation.truth}
+
+
+def test_the_demo_keeps_apart_and_gives_way(workspace):
+    desk = Desk(workspace)
+    assert desk.study.is_demo
+    assert workspace.is_empty()
+    import_reading(workspace, Reading([site_of({"N 1": [1, 2]})]))
+    assert [site.name for site in desk.study.workspace.sites()] == ["A"]

@@ -1,0 +1,47 @@
+"""The real server in a process of its own. CI points LANEWATCH_INSTALLED at the command from the built wheel."""
+
+import os
+import re
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from data.workspace.deciding import decisions_in_force
+from data.workspace.store import Workspace
+
+INSTALLED = os.environ.get("LANEWATCH_INSTALLED")
+COMMAND = [INSTALLED] if INSTALLED else [sys.executable, str(Path(__file__).parents[1] / "cli.py")]
+
+
+class Server:
+    def __init__(self, folder):
+        self.folder, self.process, self.url = folder, None, None
+        self._log = folder / "server.log"
+        self._log.touch()
+
+    @property
+    def output(self):
+        return self._log.read_text()
+
+    @property
+    def workspace(self):
+        return Workspace(self.folder / "workspace")
+
+    def decisions(self):
+        return decisions_in_force(self.workspace)
+
+    def start(self, *arguments):
+        command = [*COMMAND, "serve", *map(str, arguments), "--workspace", "workspace", "--port", "0", "--no-browser"]
+        with self._log.open("w") as log:
+            self.process = subprocess.Popen(command, cwd=self.folder, stderr=log)
+        while not (address := re.search(r"(http://\S+)/ ", self.output)):
+            assert self.process.poll() is None, self.output
+            time.sleep(0.05)
+        self.url = address[1]
+        return self.url
+
+    def kill(self):
+        if self.process:
+            self.process.kill()
+            self.process.wait()
