@@ -1,0 +1,70 @@
+"""Builds and serves the dashboard. `python app.py` starts it."""
+
+import logging
+import os
+import socket
+import sys
+import threading
+import webbrowser
+from pathlib import Path
+
+import dash
+import waitress
+
+from analytics.errors import InputError
+from components import routes, shell
+from data.desk import Desk
+from data.workspace.store import Workspace
+
+LOOPBACK = "127.0.0.1"
+_FIRST_PORT = 8050
+
+
+def create_app(workspace: Workspace, demo: bool = False) -> dash.Dash:
+    desk = Desk(workspace, prefer_demo=demo)
+    app = dash.Dash(
+        "lanewatch",
+        title="Lanewatch",
+        update_title="",
+        assets_folder=str(Path(__file__).with_name("assets")),
+        external_stylesheets=routes.STYLESHEETS,
+        suppress_callback_exceptions=True,
+        on_error=shell.show_error,
+    )
+    routes.register(app.server, desk)
+    shell.register(app, desk)
+    return app
+
+
+def serve(workspace: Workspace, port: int | None = None, open_browser: bool = True, demo: bool = False) -> None:
+    listener = _listen(port)
+    app = create_app(workspace, demo)
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    server = waitress.create_server(
+        app.server, sockets=[listener], threads=12, max_request_body_size=routes.MOST_UPLOAD_BYTES
+    )
+    address = f"http://{LOOPBACK}:{listener.getsockname()[1]}/"
+    print(
+        f"Lanewatch is at {address} with the workspace {workspace.folder}. Ctrl+C stops it.",
+        file=sys.stderr,
+        flush=True,
+    )
+    if open_browser:
+        threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
+    server.run()
+
+
+def _listen(port: int | None) -> socket.socket:
+    for candidate in range(_FIRST_PORT, _FIRST_PORT + 50) if port is None else [port]:
+        try:
+            return socket.create_server((LOOPBACK, candidate))
+        except OSError as error:
+            reason = os.strerror(error.errno) if error.errno else error
+    raise InputError(f"Port {candidate} cannot be used: {reason}. Choose another with --port.")
+
+
+if __name__ == "__main__":
+    try:
+        serve(Workspace(os.environ.get("LANEWATCH_WORKSPACE")))
+    except InputError as error:
+        sys.exit(f"lanewatch: {error}")

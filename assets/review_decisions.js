@@ -1,0 +1,118 @@
+// Keys and decisions. Each press is queued with its own event, and shows as made only once it is on disk.
+(() => {
+  const { review, say, set, token } = lanewatch;
+  const FAULTS = ["counter_fault", "clock_shift"];
+  const origin = token();
+  let queue = Promise.resolve();
+  let waiting = 0;
+
+  async function post(route, body) {
+    const request = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify({ origin, ...body }) };
+    const response = await fetch(route, request).catch(() => {
+      throw new Error("Lanewatch is not answering. Start it again, then repeat the decision.");
+    });
+    const answer = await response.json().catch(() => ({ error: `The server answered ${response.status}.` }));
+    if (response.status === 409 && confirm(`${answer.error}\n\nOverrule that?`)) return post(route, { ...body, since: null });
+    if (!response.ok) throw new Error(answer.error);
+    return answer;
+  }
+
+  function enqueue(job, onFailure) {
+    waiting += 1;
+    queue = queue
+      .then(job)
+      .catch((error) => {
+        onFailure?.();
+        say(`Not saved. ${error.message}`, true);
+      })
+      .finally(() => {
+        waiting -= 1;
+        if (!review.isShowing()) return;
+        review.grid.refreshCells({ columns: ["status"] });
+        if (!waiting) set("log-changed", { data: Date.now() });
+      });
+  }
+
+  // The suggestion is recorded only where the verdict bears it out.
+  function causeFor(row, verdict) {
+    if (review.form.cause !== "suggested") return review.form.cause;
+    const suggested = row?.suggested ?? "";
+    if (verdict === "faulty") return FAULTS.includes(suggested) ? suggested : "";
+    return verdict === "real" && !FAULTS.includes(suggested) ? suggested : "";
+  }
+
+  function decide(verdict) {
+    if (!review.isShowing()) return;
+    const { draft, form } = review;
+    const rows = review.pickedRows();
+    if (!draft && !rows.length) return;
+    if (draft && !draft.lanes.length) return say("Tick at least one lane.", true);
+    if (draft && !(draft.start < draft.end)) return say("The end must come after the start.", true);
+    const targets = draft
+      ? [{ site: draft.site, patches: [draft], cause: causeFor(rows[0], verdict), narrowedFrom: rows[0]?.patches ?? [] }]
+      : rows.map((row) => ({ site: row.site, patches: row.patches, cause: causeFor(row, verdict) }));
+    const value = verdict === "faulty" && form.value !== "" ? Number(form.value) : null;
+    const body = { targets, verdict, value, note: form.note, reviewer: reviewer(), batch: token(), since: review.loadedAt };
+    const entry = { status: "saving", revision: Infinity };
+    for (const row of rows) review.unconfirmed.set(row.id, entry);
+    enqueue(
+      async () => {
+        const { revision } = await post("/api/decide", body);
+        Object.assign(entry, { status: verdict, revision });
+        if (draft?.isNew) review.sought = { ...draft, revision };
+      },
+      () => rows.forEach((row) => review.unconfirmed.delete(row.id)),
+    );
+    const next = draft?.isNew ? null : review.nextOpen();
+    // With nothing left open, no row stays armed: one more press would overrule the last decision.
+    next ? review.select(next) : review.select(review.current, []);
+  }
+
+  function undo() {
+    if (!review.isShowing()) return;
+    const body = { reviewer: reviewer(), batch: token(), site: review.data.allSites ? null : review.data.site };
+    enqueue(async () => {
+      const { undone, revision } = await post("/api/undo", body);
+      if (!undone.length) return say("You have no decision here to undo.");
+      review.sought = { ...undone.at(-1), revision };
+    });
+  }
+
+  const reviewer = () => document.getElementById("reviewer").value.trim();
+  const help = () => set("review-help", { is_open: !document.getElementById("review-help") });
+  const KEYS = {
+    a: () => decide("real"),
+    f: () => decide("faulty"),
+    r: () => decide("rejected"),
+    u: undo,
+    j: (event) => review.step(1, event.shiftKey),
+    k: (event) => review.step(-1, event.shiftKey),
+    n: () => document.getElementById("review-note").focus(),
+    escape: () => review.select(review.current),
+    "?": help,
+  };
+
+  document.addEventListener("keydown", (event) => {
+    if (!review.isShowing() || event.ctrlKey || event.metaKey || event.altKey) return;
+    const key = event.key.toLowerCase();
+    if (event.target.closest("input:not([type=checkbox], [type=radio]), textarea, [role=dialog]:not(.modal), [role=listbox]")) {
+      if (key === "escape" || key === "enter") event.target.blur();
+      return;
+    }
+    if (!KEYS[key] || (document.querySelector(".modal") && key !== "?")) return;
+    event.preventDefault();
+    // A key held down moves through the list, but never decides it.
+    if (!event.repeat || key === "j" || key === "k") KEYS[key](event);
+  });
+
+  window.addEventListener("beforeunload", (event) => waiting && event.preventDefault());
+
+  // Other reviewers' decisions appear within a few seconds.
+  setInterval(async () => {
+    if (!review.isShowing() || waiting || document.hidden) return;
+    const answer = await fetch("/api/revision").then((response) => response.json()).catch(() => ({}));
+    if (answer.revision > review.data.revision && !waiting) set("log-changed", { data: Date.now() });
+  }, 3000);
+
+  Object.assign(lanewatch.actions, { decide: (button) => decide(button.dataset.verdict), undo, help });
+})();

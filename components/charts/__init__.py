@@ -1,0 +1,1 @@
+"""Plotly figures, built as plain dictionaries: validating them costs more than drawing them."""

@@ -1,0 +1,92 @@
+"""The method picker and its settings, which are saved in the workspace."""
+
+import time
+from collections.abc import Iterable, Mapping
+
+import dash
+import dash_bootstrap_components as dbc
+from dash import ALL, Input, State, html
+
+from analytics.errors import InputError
+from analytics.registry import METHODS, method_named
+from analytics.settings import SETTINGS, Settings
+from components.address import View
+from components.widgets import Component, icon, labelled, select
+from data.desk import Desk
+
+
+def setting_control(view: View, method_name: str, name: str, label: str = "") -> Component:
+    setting, identity = SETTINGS[name], {"method": method_name, "setting": name}
+    saved = view.study.given_settings(method_name).get(name, "")
+    default = METHODS[method_name].threshold if name == "threshold" else getattr(Settings(), name)
+    if setting.choices:
+        control = select(
+            identity, {choice: choice.replace("-", " ").capitalize() for choice in setting.choices}, saved or default
+        )
+    else:
+        placeholder = "none" if default in (None, "") else str(default)
+        control = dbc.Input(
+            id=identity, value=saved, placeholder=placeholder, size="sm", debounce=400, autocomplete="off"
+        )
+    return labelled(label or setting.label, control, setting.help)
+
+
+def folded(title: Component, *children: Component) -> Component:
+    """Expert settings, folded away."""
+    return html.Details(
+        [html.Summary(title, className="btn btn-sm btn-plain"), html.Div(list(children))], className="fold"
+    )
+
+
+def setting_error() -> Component:
+    return html.Div(id="setting-error", className="setting-error", role="alert")
+
+
+def method_controls(view: View, names: Iterable[str], chosen: str) -> Component:
+    method = method_named(chosen)
+    first, *others = method.settings
+    about = html.P([method.description, f" It needs {method.needs}."])
+    expert = [html.Div([setting_control(view, chosen, name), html.Small(SETTINGS[name].help)]) for name in others]
+    return html.Div(
+        [
+            labelled(
+                "Method", select("method", {name: METHODS[name].title for name in names}, chosen), method.description
+            ),
+            setting_control(view, chosen, first),
+            folded(
+                [icon("sliders"), " More"],
+                about,
+                html.Small(f"{SETTINGS[first].label}: {SETTINGS[first].help}"),
+                *expert,
+            ),
+            setting_error(),
+        ],
+        className="toolbar",
+    )
+
+
+def register(app: dash.Dash, desk: Desk) -> None:
+    app.clientside_callback(
+        "(method) => lanewatch.address.choose('method', method)", Input("method", "value"), prevent_initial_call=True
+    )
+
+    @app.callback(
+        Input({"method": ALL, "setting": ALL}, "value"),
+        State({"method": ALL, "setting": ALL}, "id"),
+        prevent_initial_call=True,
+    )
+    def save(values: list, identities: list[Mapping[str, str]]) -> None:
+        study, changed = desk.study, False
+        try:
+            for method in {identity["method"] for identity in identities}:
+                pairs = zip(identities, values, strict=True)
+                changed |= study.save_settings(
+                    method, {own["setting"]: value for own, value in pairs if own["method"] == method}
+                )
+        except InputError as error:
+            dash.set_props("setting-error", {"children": str(error)})
+            return
+        if identities:
+            dash.set_props("setting-error", {"children": ""})
+        if changed:
+            dash.set_props("settings-saved", {"data": time.time()})

@@ -1,0 +1,1 @@
+"""The pages; each keeps its layout and callbacks together."""

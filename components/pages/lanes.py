@@ -1,0 +1,215 @@
+"""Lanes: counts, shares and d_m over time, linked to a scatterplot."""
+
+from collections.abc import Mapping
+
+import dash
+from dash import Input, Output, State, dcc, html
+
+from analytics.counts import DAY
+from analytics.phrases import period_text
+from components.address import View, parse_time, stamp
+from components.charts.scatter import lane_scatter
+from components.charts.theme import Figure, blank
+from components.charts.timelines import Period, counts_panel, score_panel, shading, shares_panel, timelines
+from components.method_controls import setting_control, setting_error
+from components.widgets import Component, button, card, chart, labelled, link, remarks, select, switch
+from data.desk import Desk
+
+TITLE = "Lanes"
+_RANGES = {"Day": 1, "Week": 7, "Month": 30, "All": 0}
+_DISTANCES = {"volume": "Volume distance", "share": "Share distance"}
+
+
+def layout(view: View) -> Component:
+    lanes, focus = view.site.lanes, view.focus
+    directions = {lane.direction: lane.direction or "All" for lane in lanes}
+    names = {str(column): lane.label for column, lane in enumerate(lanes)}
+    own = [str(column) for column, lane in enumerate(lanes) if lane.direction == view.direction]
+    pair = [*own, *(column for column in names if column not in own), *own]
+    window = _around(focus, 7) if focus else view.period
+    ranges = [button(label, {"lanes-range": label}) for label in _RANGES]
+    toolbar = [
+        labelled("Direction", select("direction", directions, view.direction)),
+        switch("lanes-counts", {"lines": "Lines", "stacked": "Stacked"}, persistence=True),
+        switch("lanes-shares", {"stack": "Share stack", "bands": "Bands"}, persistence=True),
+        html.Div(
+            [
+                button("‹", {"lanes-range": "back"}, title="Earlier"),
+                *ranges,
+                button("›", {"lanes-range": "on"}, title="Later"),
+            ],
+            className="btn-group",
+        ),
+        setting_control(view, "volume", "threshold", "Volume threshold"),
+        setting_control(view, "share", "threshold", "Share threshold"),
+        setting_error(),
+    ]
+    pair_choice = [
+        labelled("Across", select("lanes-x", names, pair[0])),
+        labelled("Up", select("lanes-y", names, pair[1])),
+        switch("lanes-measure", {"volumes": "Volumes", "shares": "Shares"}, persistence=True),
+    ]
+    state = {"window": [*map(stamp, window)], "focus": focus and [*map(stamp, focus)]}
+    return html.Div(
+        [
+            html.Div(toolbar, className="toolbar span-all"),
+            card(
+                html.Div(chart("lanes-timelines"), className="fill"), html.Div(id="lanes-remarks", className="remarks")
+            ),
+            card(
+                html.Div(pair_choice, className="toolbar"),
+                html.Div(chart("lanes-scatter"), className="fill"),
+                html.Div(id="lanes-focus", className="focus-line"),
+            ),
+            dcc.Store(id="lanes-state", data=state),
+        ],
+        className="lanes-page",
+    )
+
+
+def _around(period: Period, days: float) -> Period:
+    middle, half = (
+        period[0] + (period[1] - period[0]) / 2,
+        max(days * DAY, (period[1] - period[0]) * (1.5 if days >= 3 else 0)) / 2,
+    )
+    return (middle - half).floor("min"), (middle + half).ceil("min")
+
+
+def _period(pair: list[str] | None) -> Period | None:
+    start, end = map(parse_time, pair or ("", ""))
+    return (start, end) if start and end and start < end else None
+
+
+def _timelines(
+    view: View, window: Period, focus: Period | None, stacked: bool, share_mode: str
+) -> tuple[Figure, list[str]]:
+    study, counts = view.study, view.study.counts(view.site.name)
+    columns, rows = (
+        counts.columns(view.direction),
+        counts.between(window[0] - counts.interval, window[1] + counts.interval),
+    )
+    if rows.start == rows.stop:
+        return blank("There are no counts in this period. Choose All to see what there is."), []
+    panels = [counts_panel(counts, columns, rows, stacked)]
+    if len(columns) > 1:
+        panels.append(shares_panel(counts, columns, rows, share_mode))
+    notes: list[str] = []
+    for method, title in _DISTANCES.items():
+        findings = study.findings(counts.site, method)
+        notes += findings.remarks
+        if sides := [side for side in findings.scores if side.direction == view.direction]:
+            panels.append(score_panel(title, "d<sub>m</sub>", sides, window))
+            panels[-1].shaded = shading(
+                study.rows(counts.site, method), (counts.lanes[column] for column in columns), window
+            )
+    return timelines(panels, window, focus), list(dict.fromkeys(notes))
+
+
+def _picked(view: View, time_text: str) -> Period:
+    """The cluster at a clicked time, or else just that interval."""
+    counts = view.study.counts(view.site.name)
+    time = parse_time(time_text) or counts.start
+    start, end = counts.period(counts.between(time, time + counts.interval / 60))
+    spans = (event.span for method in _DISTANCES for event in view.study.findings(counts.site, method).events)
+    return next(
+        ((span.start, span.end) for span in spans if span.direction == view.direction and span.overlaps(start, end)),
+        (start, end),
+    )
+
+
+def _moved(view: View, state: Mapping, trigger: object, zoom: Mapping | None, clicked: Mapping | None) -> Mapping:
+    window, focus = _period(state["window"]) or view.period, _period(state["focus"])
+    if isinstance(trigger, Mapping):
+        choice = trigger["lanes-range"]
+        if choice in _RANGES:
+            in_view = (
+                focus if focus and window[0] <= focus[0] < window[1] else (window[0] + (window[1] - window[0]) / 2,) * 2
+            )
+            window = _around(in_view, _RANGES[choice]) if _RANGES[choice] else view.period
+        else:
+            step = (window[1] - window[0]) * (1 if choice == "on" else -1)
+            window = window[0] + step, window[1] + step
+    elif clicked:
+        point = clicked["points"][0]
+        focus = _picked(view, point["customdata"] if trigger == "lanes-scatter" else point["x"])
+        if trigger == "lanes-scatter" or window[1] - window[0] > 31 * DAY:
+            window = _around(focus, 3)
+    elif zoom and "xaxis.range[0]" in zoom:
+        window = _period([zoom["xaxis.range[0]"], zoom["xaxis.range[1]"]]) or window
+    elif zoom and ("xaxis.autorange" in zoom or "xaxis.range" in zoom):
+        window = view.period
+    else:
+        raise dash.exceptions.PreventUpdate
+    return {"window": [*map(stamp, window)], "focus": focus and [*map(stamp, focus)]}
+
+
+def register(app: dash.Dash, desk: Desk) -> None:
+    address = State("address", "data")
+    app.clientside_callback(
+        "(value) => lanewatch.address.choose('direction', value)",
+        Input("direction", "value"),
+        prevent_initial_call=True,
+    )
+
+    @app.callback(
+        Output("lanes-state", "data"),
+        Input({"lanes-range": dash.ALL}, "n_clicks"),
+        Input("lanes-timelines", "relayoutData"),
+        Input("lanes-timelines", "clickData"),
+        Input("lanes-scatter", "clickData"),
+        State("lanes-state", "data"),
+        address,
+        prevent_initial_call=True,
+    )
+    def move(_: list, zoom: Mapping, _line: Mapping, _point: Mapping, state: Mapping, address: Mapping) -> Mapping:
+        fired = dash.ctx.triggered[0]
+        if not fired["value"]:
+            raise dash.exceptions.PreventUpdate
+        clicked = fired["value"] if fired["prop_id"].endswith("clickData") else None
+        return _moved(View.of(desk.study, address), state, dash.ctx.triggered_id, zoom, clicked)
+
+    @app.callback(
+        Output("lanes-timelines", "figure"),
+        Output("lanes-remarks", "children"),
+        Input("lanes-state", "data"),
+        Input("lanes-counts", "value"),
+        Input("lanes-shares", "value"),
+        Input("settings-saved", "data"),
+        address,
+    )
+    def draw_timelines(state: Mapping, counts_mode: str, share_mode: str, _: float, address: Mapping) -> tuple:
+        view = View.of(desk.study, address)
+        drawn, notes = _timelines(
+            view, _period(state["window"]) or view.period, _period(state["focus"]), counts_mode == "stacked", share_mode
+        )
+        return drawn, remarks(notes)
+
+    @app.callback(
+        Output("lanes-scatter", "figure"),
+        Output("lanes-focus", "children"),
+        Input("lanes-state", "data"),
+        Input("lanes-x", "value"),
+        Input("lanes-y", "value"),
+        Input("lanes-measure", "value"),
+        address,
+    )
+    def draw_scatter(state: Mapping, across: str, up: str, measure: str, address: Mapping) -> tuple:
+        view, focus = View.of(desk.study, address), _period(state["focus"])
+        counts = view.study.counts(view.site.name)
+        if len(counts.lanes) < 2:
+            drawn = blank("A scatterplot needs two lanes, and this site has one.")
+        else:
+            drawn = lane_scatter(counts, (int(across), int(up)), measure == "shares", _period(state["window"]), focus)
+        if not focus:
+            return drawn, "Click a point or a timeline to pick a time; drag across a timeline to zoom."
+        target = {
+            "start": stamp(focus[0]),
+            "end": stamp(focus[1]),
+            "direction": view.direction,
+            "at": counts.site,
+            "draft": "1",
+        }
+        return drawn, [
+            html.Strong(period_text(*focus)),
+            link("Decide in Review", "/", "btn btn-sm btn-primary", **target),
+        ]

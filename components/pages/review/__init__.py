@@ -1,0 +1,5 @@
+"""Review: the table, the evidence and the decision. Selection and keys are in assets/review.js."""
+
+from components.pages.review.page import TITLE, layout, register
+
+__all__ = ["TITLE", "layout", "register"]

@@ -1,0 +1,91 @@
+"""What is shown for the selected event."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from dash import html
+
+from analytics.counts import DAY, HOUR, Lane, SiteCounts
+from analytics.lanes.mahalanobis import shares
+from analytics.method import Scores
+from analytics.registry import METHODS
+from components.address import View
+from components.charts.theme import Figure, blank
+from components.charts.timelines import Period, counts_panel, score_panel, shading, shares_panel, timelines
+from components.widgets import Component, table
+
+WINDOWS = {"close": "Close", "days": "Days", "weeks": "Weeks"}
+_MOST_TABLE_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The selected row, with the lanes of its directions."""
+
+    view: View
+    counts: SiteCounts
+    columns: list[int]
+    period: Period
+
+    @classmethod
+    def of(cls, view: View, row: Mapping) -> "Subject":
+        counts, directions = view.study.counts(row["site"]), {Lane(*lane).direction for lane in row["lanes"]}
+        columns = [column for column, lane in enumerate(counts.lanes) if lane.direction in directions]
+        return cls(view, counts, columns, (pd.Timestamp(row["start"]), pd.Timestamp(row["end"])))
+
+    @property
+    def lanes(self) -> list[Lane]:
+        return [self.counts.lanes[column] for column in self.columns]
+
+    @property
+    def scores(self) -> list[Scores]:
+        directions = {"", *(lane.direction for lane in self.lanes)}
+        return [
+            side
+            for side in self.view.study.findings(self.counts.site, self.view.method).scores
+            if side.direction in directions
+        ]
+
+
+def evidence_chart(subject: Subject, window: str) -> Figure:
+    counts, (start, end), view = subject.counts, subject.period, subject.view
+    close = max(min(12 * HOUR, 72 * counts.interval), (end - start) / 2, 10 * counts.interval)
+    margin = {"close": close, "days": max(3 * DAY, 3 * close), "weeks": max(15 * DAY, 8 * close)}[window]
+    period = start - margin, end + margin
+    rows = counts.between(*period)
+    if rows.start == rows.stop:
+        return blank("There are no counts at this time.")
+    panels = [counts_panel(counts, subject.columns, rows)]
+    panels[0].hint = "drag across the chart to narrow this event or to add another"
+    if len(subject.columns) > 1:
+        panels.append(shares_panel(counts, subject.columns, rows))
+        panels[-1].weight = 0.7
+    panels.append(score_panel(METHODS[view.method].title, "d<sub>m</sub>", subject.scores, period, weight=0.7))
+    panels[0].shaded = panels[-1].shaded = shading(view.study.rows(counts.site, view.method), subject.lanes, period)
+    return timelines(panels, period, subject.period, dragmode="select", selectdirection="h")
+
+
+def evidence_table(subject: Subject) -> Component:
+    """The event's intervals and two on either side, as in Table 7 of Warren et al."""
+    counts, (start, end) = subject.counts, subject.period
+    rows = counts.between(start - 2 * counts.interval, end + 2 * counts.interval)
+    hidden = max(0, rows.stop - rows.start - _MOST_TABLE_ROWS)
+    rows = slice(rows.start, rows.stop - hidden)
+    times, values = counts.times[rows], counts.values[rows][:, subject.columns]
+    labels = [lane.label for lane in subject.lanes]
+    columns = [(label, values[:, turn], "{:,.0f}") for turn, label in enumerate(labels)]
+    if len(labels) > 1:
+        columns += [(f"{label} share", shares(values)[:, turn], "{:.2f}") for turn, label in enumerate(labels)]
+    columns += [(f"Score {side.direction}", side.score.reindex(times).to_numpy(), "{:.2f}") for side in subject.scores]
+    body = [
+        [
+            f"{time:%a %d %b %H:%M}",
+            *("–" if np.isnan(cells[row]) else form.format(cells[row]) for _, cells, form in columns),
+        ]
+        for row, time in enumerate(times)
+    ]
+    classes = ["in-event" if start <= time < end else "muted" for time in times]
+    more = html.P(f"{hidden:,} more intervals are not shown.", className="hint") if hidden else None
+    return [table(["Starting", *(name for name, _, _ in columns)], body, classes), more]

@@ -1,0 +1,216 @@
+"""The Review page's layout and callbacks."""
+
+from collections.abc import Mapping
+
+import dash
+import dash_bootstrap_components as dbc
+from dash import Input, Output, State, dcc, html, no_update
+
+from analytics.causes import CAUSES
+from analytics.phrases import counted
+from analytics.registry import METHODS
+from components.address import View
+from components.charts.theme import blank
+from components.method_controls import method_controls
+from components.pages.review import rows
+from components.pages.review.evidence import WINDOWS, Subject, evidence_chart, evidence_table
+from components.widgets import (
+    Component,
+    action,
+    button,
+    card,
+    chart,
+    grid,
+    icon,
+    labelled,
+    link,
+    remarks,
+    select,
+    switch,
+)
+from data.desk import Desk
+
+TITLE = "Review"
+_KEYS = {
+    "a": "Real traffic: the counts are kept",
+    "f": "Faulty data: the counts are set aside and estimated",
+    "r": "Reject: a false alarm",
+    "u": "Undo your last decision",
+    "j / k": "Next and previous row; with Shift, select several",
+    "n": "Write a note; Enter or Esc returns to the keys",
+    "Esc": "Back to one row, as it was flagged",
+    "?": "This help",
+}
+
+
+def _table_pane(view: View) -> Component:
+    directions = {lane.direction: lane.direction for site in view.sites for lane in site.lanes if lane.direction}
+    filters = [
+        select("review-status", rows.STATUSES, persistence=True, persistence_type="session"),
+        select("review-direction", {rows.ANY_DIRECTION: "Any direction", **directions}),
+        select("review-order", rows.ORDERS, persistence=True, persistence_type="session"),
+        button("Select all", title="Select every row shown", **action("selectAll")),
+    ]
+    options = {
+        "suppressCellFocus": True,
+        "suppressHeaderFocus": True,
+        "suppressScrollOnNewData": True,
+        "suppressNoRowsOverlay": True,
+        "rowClassRules": {"picked": "lanewatchPicked(params.data)"},
+    }
+    return card(
+        method_controls(view, METHODS, view.method),
+        html.Div(filters, className="toolbar"),
+        html.Div(
+            [html.Span("Looking for events…", id="review-progress-text"), dbc.Progress(id="review-progress", value=0)],
+            className="progress-line",
+        ),
+        html.Div(
+            grid("review-table", rows.columns(view.all_sites), options, getRowId="params.data.id"), className="fill"
+        ),
+        html.Div(id="review-remarks", className="remarks"),
+    )
+
+
+def _verdict(label: str, verdict: str, key: str) -> Component:
+    return button(
+        [label, html.Kbd(key)], f"decide-{verdict}", verdict, title=_KEYS[key], **action("decide", verdict=verdict)
+    )
+
+
+def _evidence_pane() -> Component:
+    time = {"type": "datetime-local", "size": "sm"}
+    views = [
+        switch("review-tab", {"chart": "Chart", "table": "Counts"}),
+        switch("review-window", WINDOWS, persistence=True, persistence_type="session"),
+        link([icon("graph-up"), " Open in Lanes"], "/lanes", "btn btn-sm btn-plain"),
+        button([icon("plus-lg"), " Add event"], title="Mark a span that no method flagged", **action("addEvent")),
+    ]
+    extent = [
+        dbc.Checklist(id="review-lanes", options=[], value=[], inline=True, className="lane-ticks"),
+        labelled("From", dbc.Input(id="review-start", **time)),
+        labelled("to", dbc.Input(id="review-end", **time)),
+    ]
+    decision = [
+        select("review-cause", {"suggested": "Cause as suggested", **CAUSES}),
+        dbc.Input(id="review-note", placeholder="Note", size="sm", autocomplete="off", className="grow"),
+        dbc.Input(id="review-value", type="hidden"),
+        _verdict("Real", "real", "a"),
+        _verdict("Faulty", "faulty", "f"),
+        _verdict("Reject", "rejected", "r"),
+        button(["Undo", html.Kbd("u")], "undo", title=_KEYS["u"], **action("undo")),
+        button("?", title="Keys", **action("help")),
+    ]
+    return card(
+        html.Div([html.H1(id="review-title"), html.Span(id="review-state")], className="headline"),
+        html.P(id="review-reason", className="reason"),
+        html.Div(views, className="toolbar"),
+        html.Div(
+            [
+                html.Div(chart("review-chart"), id="review-chart-box", className="cover"),
+                html.Div(id="review-counts", className="cover scroll", hidden=True),
+            ],
+            className="fill",
+        ),
+        html.Div(
+            [html.Div(extent, className="toolbar"), html.Div(decision, className="toolbar")], className="decision"
+        ),
+    )
+
+
+def layout(view: View) -> Component:
+    keys = html.Dl(
+        [part for key, text in _KEYS.items() for part in (html.Dt(html.Kbd(key)), html.Dd(text))], className="keys"
+    )
+    more = html.P(
+        "Tick rows, or click with Ctrl or Shift, to decide several at once. To narrow an event, untick lanes or drag "
+        "across the chart; the rest of it is rejected."
+    )
+    return html.Div(
+        [
+            _table_pane(view),
+            _evidence_pane(),
+            dbc.Modal(
+                [dbc.ModalHeader("Keys"), dbc.ModalBody([keys, more])], id="review-help", centered=True, fade=False
+            ),
+            dcc.Store(id="review-rows"),
+            dcc.Store(id="review-subject"),
+        ],
+        id="review",
+        className="review-page",
+    )
+
+
+def _table_data(view: View, status: str, direction: str, order: str) -> tuple[dict, str, float, list[str]]:
+    # Read first: rows may then be newer than the revision they claim, but never older.
+    revision = view.study.workspace.log.revision()
+    shown, progress = rows.records(view, status, direction, order)
+    named = {view.site.name, *(row["site"] for row in shown)}
+    sites = {
+        site.name: {"lanes": site.lanes, "minutes": site.summary["interval"] // 60, "start": site.summary["start"][:16]}
+        for site in view.study.workspace.sites()
+        if site.name in named
+    }
+    notes = [] if view.all_sites else list(view.study.findings(view.site.name, view.method).remarks)
+    data = {
+        "rows": shown,
+        "revision": revision,
+        "sites": sites,
+        "site": view.site.name,
+        "allSites": view.all_sites,
+        "total": progress["rows"],
+    }
+    text = (
+        f"{counted(progress['events'], 'event')} · {progress['decided']:,} of {counted(progress['rows'], 'row')} "
+        "decided"
+    )
+    return data, text, 100 * progress["decided"] / max(1, progress["rows"]), notes
+
+
+def register(app: dash.Dash, desk: Desk) -> None:
+    app.clientside_callback(
+        "(data, address) => lanewatch.review.receive(data, address)",
+        Input("review-rows", "data"),
+        State("address", "data"),
+        prevent_initial_call=True,
+    )
+    app.clientside_callback(
+        "(change) => lanewatch.review.dragged(change)", Input("review-chart", "relayoutData"), prevent_initial_call=True
+    )
+    app.clientside_callback(
+        "(tab) => [tab != 'chart', tab == 'chart']",
+        Output("review-chart-box", "hidden"),
+        Output("review-counts", "hidden"),
+        Input("review-tab", "value"),
+    )
+
+    @app.callback(
+        Output("review-rows", "data"),
+        Output("review-progress-text", "children"),
+        Output("review-progress", "value"),
+        Output("review-remarks", "children"),
+        Input("review-status", "value"),
+        Input("review-direction", "value"),
+        Input("review-order", "value"),
+        Input("settings-saved", "data"),
+        Input("log-changed", "data"),
+        State("address", "data"),
+    )
+    def list_rows(status: str, direction: str, order: str, _saved: float, _revision: int, address: Mapping) -> tuple:
+        data, text, percent, notes = _table_data(View.of(desk.study, address), status, direction, order)
+        return {**data, "visit": address.get("visit")}, text, percent, remarks(notes)
+
+    @app.callback(
+        Output("review-chart", "figure"),
+        Output("review-counts", "children"),
+        Input("review-subject", "data"),
+        Input("review-tab", "value"),
+        Input("review-window", "value"),
+        State("address", "data"),
+        prevent_initial_call=True,
+    )
+    def show_evidence(row: Mapping | None, tab: str, window: str, address: Mapping) -> tuple:
+        if not row or not row.get("site"):
+            return blank("Nothing is selected."), None
+        subject = Subject.of(View.of(desk.study, address), row)
+        return (evidence_chart(subject, window), no_update) if tab == "chart" else (no_update, evidence_table(subject))

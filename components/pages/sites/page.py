@@ -1,0 +1,210 @@
+"""The list of sites, and renaming or removing one."""
+
+from collections.abc import Mapping
+
+import dash
+import dash_bootstrap_components as dbc
+from dash import Input, Output, State, dcc, html
+
+from analytics.counts import DAY
+from analytics.errors import InputError
+from analytics.phrases import counted, duration_text
+from analytics.review import OPEN
+from components.address import View
+from components.pages.sites import preview
+from components.widgets import Component, action, button, card, grid, icon, labelled
+from data.desk import Desk
+from data.readers.limits import FILE_BYTES
+from data.readers.options import check_timezone
+from data.workspace.store import StoredSite
+
+TITLE = "Sites"
+_COLUMNS = [
+    {"field": "site", "flex": 2, "minWidth": 180, "cellRenderer": "SiteLink", "sortable": True},
+    {"field": "lanes", "flex": 1, "minWidth": 110, "tooltipField": "lanes"},
+    {"field": "interval", "width": 80},
+    {"field": "period", "width": 200},
+    {
+        "field": "strip",
+        "headerName": "Coverage over that period",
+        "flex": 2,
+        "minWidth": 200,
+        "cellRenderer": "CoverageStrip",
+    },
+    {
+        "field": "coverage",
+        "headerName": "Present",
+        "width": 84,
+        "type": "rightAligned",
+        "sortable": True,
+        "valueFormatter": {"function": "params.value.toFixed(1) + '%'"},
+    },
+    {
+        "field": "open",
+        "headerName": "Open events",
+        "width": 110,
+        "type": "rightAligned",
+        "sortable": True,
+        "valueFormatter": {"function": "params.value == null ? '…' : '' + params.value"},
+    },
+    {"colId": "edit", "headerName": "", "width": 70, "cellRenderer": "EditSite"},
+]
+
+
+def _record(site: StoredSite) -> dict:
+    directions = [lane.direction for lane in site.lanes]
+    return {
+        "site": site.name,
+        "lanes": " + ".join(
+            f"{directions.count(direction)} {direction}".strip() for direction in dict.fromkeys(directions)
+        ),
+        "interval": duration_text(site.interval),
+        "period": f"{site.start:%d %b %Y} – {site.end.ceil('D') - DAY:%d %b %Y}",
+        "strip": site.summary["strip"],
+        "coverage": int(1000 * site.summary["coverage"]) / 10,
+    }
+
+
+def _editor() -> Component:
+    body = [
+        labelled("Name", dbc.Input(id="site-name", size="sm")),
+        labelled("Time zone", dbc.Input(id="site-timezone", size="sm", placeholder="such as Europe/Berlin")),
+        html.Div(id="site-error", className="setting-error", role="alert"),
+    ]
+    footer = [
+        button([icon("trash"), " Remove site"], "site-remove"),
+        html.Span(className="grow"),
+        button("Save", "site-save", "primary"),
+    ]
+    return dbc.Modal(
+        [dbc.ModalHeader("Edit site"), dbc.ModalBody(body, className="form"), dbc.ModalFooter(footer)],
+        id="site-editor",
+        centered=True,
+        fade=False,
+    )
+
+
+def layout(view: View) -> Component:
+    sites = view.study.workspace.sites()
+    lead = (
+        "These sites are simulated. Import your own counts and they take the demo's place."
+        if view.study.is_demo
+        else ""
+    )
+    drop = html.Div(
+        [
+            icon("upload"),
+            html.Div(
+                [
+                    html.Strong("Drop count files here"),
+                    html.Div(
+                        lead
+                        or (
+                            "CSV, text, Excel, ODS, Parquet, gz or zip, as the agency wrote them. You see a preview "
+                            "first."
+                        ),
+                        className="hint",
+                    ),
+                ],
+                className="grow",
+            ),
+            html.Div(dbc.Progress(id="upload-progress", value=0), id="upload-bar", hidden=True),
+            button("Choose files…", "choose-files", "primary", **action("chooseFiles")),
+        ],
+        id="drop",
+        className="drop",
+        **{"data-limit": FILE_BYTES},  # type: ignore[arg-type]
+    )
+    heading = html.Div(
+        [
+            html.H1(counted(len(sites), "site")),
+            dbc.Input(id="sites-filter", placeholder="Find a site", size="sm", type="search"),
+        ],
+        className="toolbar",
+    )
+    return html.Div(
+        [
+            drop,
+            card(
+                heading,
+                html.Div(
+                    grid(
+                        "sites-table", _COLUMNS, rowData=[_record(site) for site in sites], getRowId="params.data.site"
+                    ),
+                    className="fill",
+                ),
+            ),
+            preview.layout(),
+            _editor(),
+            dcc.ConfirmDialog(id="site-confirm"),
+            dcc.Store(id="site-edited"),
+            dcc.Store(id="site-done"),
+        ],
+        className="sites-page",
+    )
+
+
+def register(app: dash.Dash, desk: Desk) -> None:
+    preview.register(app, desk)
+    app.clientside_callback(
+        "(done) => lanewatch.address.afterChange(done)", Input("site-done", "data"), prevent_initial_call=True
+    )
+    app.clientside_callback(
+        "(text) => { dash_ag_grid.getApi('sites-table').setGridOption('quickFilterText', text); }",
+        Input("sites-filter", "value"),
+        prevent_initial_call=True,
+    )
+
+    @app.callback(Output("sites-table", "rowData"), Input("sites-table", "id"), State("address", "data"))
+    def count_open_events(_: str, address: Mapping) -> list[dict]:
+        view = View.of(desk.study, address)
+        return [
+            {**_record(site), "open": sum(row.status == OPEN for row in view.study.rows(site.name, view.method))}
+            for site in view.study.workspace.sites()
+        ]
+
+    @app.callback(
+        Output("site-editor", "is_open"),
+        Output("site-name", "value"),
+        Output("site-timezone", "value"),
+        Output("site-error", "children"),
+        Input("site-edited", "data"),
+        prevent_initial_call=True,
+    )
+    def open_editor(edited: Mapping) -> tuple:
+        site = desk.study.workspace.site(edited["site"])
+        return True, site.name, site.details.get("timezone", ""), ""
+
+    @app.callback(
+        Input("site-save", "n_clicks"),
+        State("site-edited", "data"),
+        State("site-name", "value"),
+        State("site-timezone", "value"),
+        prevent_initial_call=True,
+    )
+    def save(_: int, edited: Mapping, name: str, timezone: str) -> None:
+        workspace, timezone = desk.study.workspace, (timezone or "").strip()
+        try:
+            if timezone:
+                check_timezone(timezone)
+            name = workspace.rename(edited["site"], name or "")
+            workspace.set_details({name: {"timezone": timezone}})
+        except InputError as error:
+            dash.set_props("site-error", {"children": str(error)})
+            return
+        dash.set_props("site-done", {"data": {"site": name, "message": f"Saved {name}."}})
+
+    @app.callback(
+        Output("site-confirm", "displayed"),
+        Output("site-confirm", "message"),
+        Input("site-remove", "n_clicks"),
+        State("site-edited", "data"),
+        prevent_initial_call=True,
+    )
+    def ask(_: int, edited: Mapping) -> tuple:
+        return True, f"Remove {edited['site']}? Its decisions are kept, and return if you import it again."
+
+    @app.callback(Input("site-confirm", "submit_n_clicks"), State("site-edited", "data"), prevent_initial_call=True)
+    def remove(_: int, edited: Mapping) -> None:
+        desk.study.workspace.remove(edited["site"])
+        dash.set_props("site-done", {"data": {"site": "", "message": f"Removed {edited['site']}."}})

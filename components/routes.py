@@ -1,0 +1,102 @@
+"""What the server answers besides Dash: Bootstrap's files, decisions and uploads."""
+
+import importlib.util
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import flask
+
+from analytics.counts import Lane
+from analytics.errors import InputError
+from analytics.spans import Patch
+from components.address import parse_time, stamp
+from data.desk import Desk
+from data.readers.limits import FILE_BYTES
+from data.workspace.deciding import Overruling, Target, decide
+
+STYLESHEETS: list[Any] = ["/bootstrap/bootstrap.min.css", "/bootstrap/font/bootstrap-icons.min.css"]
+MOST_UPLOAD_BYTES = FILE_BYTES
+_LOOPBACK_NAMES = ("127.0.0.1", "localhost", "::1")
+
+
+def _patches(items: list[Mapping]) -> tuple[Patch, ...]:
+    patches = []
+    for item in items:
+        start, end = parse_time(item["start"]), parse_time(item["end"])
+        if not (start and end and start < end):
+            raise InputError("Give a start and an end, with the end after the start.")
+        patches.append(Patch(frozenset(Lane(*lane) for lane in item["lanes"]), start, end))
+    return tuple(patches)
+
+
+def register(server: flask.Flask, desk: Desk) -> None:
+    # Found without importing it: the package is wanted only for its copy of Bootstrap.
+    package = importlib.util.find_spec("flask_bootstrap")
+    assert package and package.origin
+    bootstrap = Path(package.origin).parent / "static/bootstrap5/css"
+
+    @server.before_request
+    def refuse_other_sites() -> None:
+        """A page on another site must not reach this server through the user's browser."""
+        host, origin = flask.request.host, flask.request.headers.get("Origin")
+        if urlsplit(f"//{host}").hostname not in _LOOPBACK_NAMES or (origin and urlsplit(origin).netloc != host):
+            flask.abort(403)
+
+    @server.errorhandler(InputError)
+    def explain(error: InputError) -> tuple[dict, int]:
+        return {"error": str(error)}, 409 if isinstance(error, Overruling) else 400
+
+    @server.get("/bootstrap/<path:name>")
+    def bootstrap_file(name: str) -> flask.Response:
+        return flask.send_from_directory(bootstrap, name, max_age=86400)
+
+    @server.get("/api/revision")
+    def revision() -> dict:
+        return {"revision": desk.study.workspace.log.revision()}
+
+    @server.post("/api/decide")
+    def decide_targets() -> dict:
+        body = flask.request.get_json()
+        try:
+            targets = [
+                Target(
+                    str(item["site"]),
+                    _patches(item["patches"]),
+                    str(item.get("cause", "")),
+                    _patches(item.get("narrowedFrom", [])),
+                )
+                for item in body["targets"]
+            ]
+            texts = {name: str(body.get(name, "")) for name in ("verdict", "note", "reviewer", "origin", "batch")}
+            since = None if body.get("since") is None else int(body["since"])
+            value = None if body.get("value") is None else float(body["value"])
+        except InputError:
+            raise
+        except (KeyError, TypeError, ValueError, AttributeError):
+            raise InputError("The request is not a decision. Reload the page.") from None
+        return {"revision": decide(desk.study.workspace, targets, value=value, since=since, **texts)}
+
+    @server.post("/api/undo")
+    def undo() -> dict:
+        body = flask.request.get_json()
+        if not isinstance(body, dict):
+            raise InputError("The request is not an undo. Reload the page.")
+        reviewer, origin, site, batch = (str(body.get(name) or "") for name in ("reviewer", "origin", "site", "batch"))
+        undone, revision = desk.study.workspace.log.undo(reviewer, origin, site or None, batch)
+        spans = [decision.span for decision in undone]
+        return {
+            "revision": revision,
+            "undone": [
+                {"site": span.site, "direction": span.direction, "start": stamp(span.start), "end": stamp(span.end)}
+                for span in spans
+            ],
+        }
+
+    @server.put("/api/uploads/<batch>")
+    def upload(batch: str) -> dict:
+        desk.uploads.receive(
+            batch, flask.request.args.get("name", ""), flask.request.stream, flask.request.content_length
+        )
+        return {}

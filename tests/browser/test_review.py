@@ -1,0 +1,125 @@
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from tests.samples import REFERENCE
+
+WARREN = REFERENCE / "warren_simulated_year.csv.gz", "--stamps", "end"
+VERDICTS = {"a": "real", "f": "faulty", "r": "rejected"}
+
+
+@pytest.fixture
+def review(page, server):
+    """Warren's sixteen clusters."""
+    page.goto(server.start(*WARREN) + "/?method=volume")
+    page.get_by_label("Threshold").fill("7")
+    expect(progress(page)).to_contain_text("16 events")
+    page.keyboard.press("Enter")
+    page.locator(".ag-row", has_text="18 Mar").click()
+    expect(page.locator("#review-title")).to_contain_text("Tue 18 Mar 2008, 10:00–13:00")
+    return page
+
+
+def progress(page):
+    return page.locator("#review-progress-text")
+
+
+def drag(page, left, right):
+    box = page.locator("#review-chart .nsewdrag").first.bounding_box()
+    page.mouse.move(box["x"] + left * box["width"], box["y"] + 30)
+    page.mouse.down()
+    page.mouse.move(box["x"] + right * box["width"], box["y"] + 40, steps=5)
+    page.mouse.up()
+
+
+def test_ten_quick_keys_survive_a_kill_and_a_new_threshold(review, server, lanewatch):
+    keys = "afrrfaafra"
+    review.keyboard.type(keys)
+    expect(progress(review)).to_contain_text("10 of 16")
+    server.kill()
+
+    starts = lanewatch("events", *WARREN, "--method", "volume", "--threshold", 7).table.start[:10]
+    expected = [(pd.Timestamp(start), VERDICTS[key]) for start, key in zip(starts, keys, strict=True)]
+    assert [(decision.span.start, decision.verdict) for decision in server.decisions()] == expected
+
+    review.goto(server.start() + "/?method=volume")
+    expect(progress(review)).to_contain_text("10 of 16")
+    expect(review.locator("#review-title")).to_contain_text("9 Nov 2008")
+    review.get_by_label("Threshold").fill("11")
+    expect(progress(review)).to_contain_text("3 events · 10 of 10")
+
+
+def test_cause_note_several_rows_and_undo(review, server):
+    review.locator(".ag-row", has_text="20 Mar").locator(".tick").click()
+    review.select_option("#review-cause", "planned_works")
+    review.fill("#review-note", "far <b>lane</b>")
+    review.click("#decide-real")
+    review.keyboard.press("r")
+    expect(progress(review)).to_contain_text("3 of 16")
+    assert [(own.cause, own.note) for own in server.decisions()] == [("planned_works", "far <b>lane</b>")] * 2 + [
+        ("", "")
+    ]
+    review.keyboard.type("uu")
+    expect(progress(review)).to_contain_text("0 of 16")
+    expect(review.locator("#review-title")).to_contain_text("Mar 2008")
+
+
+def test_narrow_one_event_and_add_another_by_dragging(review, server):
+    expect(review.locator("#review-chart")).to_contain_text("Tue 18 Mar")
+    for lane in ("S 2", "S 3"):
+        review.locator("#review-lanes").get_by_label(lane).click()
+    drag(review, 12 / 27, 14 / 27)
+    expect(review.locator("#review-end")).to_have_value("2008-03-18T12:00")
+    review.keyboard.press("f")
+    expect(progress(review)).to_contain_text("1 of 16")
+    [faulty] = [own.span for own in server.decisions() if own.verdict == "faulty"]
+    assert (faulty.lanes, faulty.start.hour, faulty.end.hour) == (("1",), 10, 12)
+
+    expect(review.locator("#review-chart")).to_contain_text("Thu 20 Mar")
+    drag(review, 20 / 27, 23 / 27)
+    expect(review.locator("#review-title")).to_have_text("New event")
+    review.keyboard.press("a")
+    expect(progress(review)).to_contain_text("2 of 17")
+    assert server.decisions()[-1].span.start == pd.Timestamp("2008-03-20 18:00")
+
+
+def test_a_decision_that_was_not_saved_is_not_shown_as_made(review, server):
+    server.kill()
+    review.keyboard.press("a")
+    expect(review.locator("#message")).to_contain_text("Not saved")
+    expect(review.locator(".ag-row", has_text="18 Mar")).to_contain_text("open")
+
+
+def test_the_counts_tab_shows_table_7(review):
+    review.locator("#review-tab").get_by_text("Counts").click()
+    expect(review.locator("#review-counts .in-event").first).to_contain_text("10:002706781,3020.120.300.588.70")
+
+
+def test_lanes_links_a_point_to_its_time_and_back_to_review(review):
+    review.get_by_role("link", name="Open in Lanes").click()
+    expect(review.locator("#lanes-focus")).to_contain_text("Tue 18 Mar 2008, 10:00–13:00")
+    expect(review.locator("#lanes-scatter")).to_contain_text("99%")
+    x, y = review.evaluate(
+        """() => { const plot = document.querySelector('#lanes-scatter .js-plotly-plot');
+        const box = plot.getBoundingClientRect(), {xaxis, yaxis} = plot._fullLayout;
+        return [box.x + xaxis._offset + xaxis.d2p(1168), box.y + yaxis._offset + yaxis.d2p(29)]; }"""
+    )
+    review.mouse.move(x, y)
+    expect(review.locator("#lanes-scatter .hovertext")).to_contain_text("26 Aug")
+    review.mouse.click(x, y)
+    expect(review.locator("#lanes-timelines")).to_contain_text("26 Aug")
+    review.get_by_role("link", name="Decide in Review").click()
+    expect(review.locator("#review-title")).to_contain_text("Tue 26 Aug 2008")
+    review.go_back()
+    expect(review.locator("#lanes-timelines")).to_be_visible()
+
+
+def test_the_demo_is_labelled_and_fits_the_screen(page, server):
+    page.goto(server.start())
+    expect(page.get_by_text("Simulated demo")).to_be_visible()
+    expect(page.locator("#review-chart")).to_contain_text("Lane counts")
+    for part in ("#review-table", "#review-chart", "#decide-real", "#undo", "#reviewer"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=1)
+    page.click("#site")
+    page.get_by_role("option", name="Demo 3").click()
+    expect(page).to_have_url(server.url + "/?site=Demo+3+Stadium")

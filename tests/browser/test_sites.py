@@ -1,0 +1,50 @@
+import pandas as pd
+from playwright.sync_api import expect
+
+from tests.samples import long_rows, site_of
+
+
+def choose(page, path):
+    with page.expect_file_chooser() as chooser:
+        page.click("#choose-files")
+    chooser.value.set_files(path)
+
+
+def test_a_workbook_is_corrected_in_the_preview_then_renamed_and_removed(page, server, tmp_path):
+    times = pd.date_range("2021-03-04", periods=24, freq="h").strftime("%d/%m/%Y %H:%M")
+    pd.DataFrame({"When": times, "Zz": range(24, 0, -1)}).to_excel(tmp_path / "High St.xlsx", index=False, startrow=2)
+    page.goto(server.start() + "/sites")
+    choose(page, tmp_path / "High St.xlsx")
+    preview = page.locator("#import-preview")
+    expect(preview).to_contain_text("ambiguous")
+    expect(page.locator("#import-confirm")).to_be_disabled()
+    page.get_by_label("Dates").select_option("day-first")
+    expect(preview).to_contain_text("no column is named like a count")
+    page.locator("#import-controls .dash-dropdown").click()
+    page.locator(".dash-dropdown-content").get_by_text("Zz").click()
+    page.keyboard.press("Escape")
+    expect(preview).to_contain_text("new site, 24 counts")
+    assert server.workspace.is_empty()
+    page.click("#import-confirm")
+    expect(page.locator("#sites-table")).to_contain_text("04 Mar 2021")
+    expect(page.get_by_text("Simulated demo")).to_be_hidden()
+
+    page.get_by_role("button", name="Edit").click()
+    expect(page.locator("#site-name")).to_have_value("High St")
+    page.fill("#site-name", "<i>Low</i> St")
+    page.click("#site-save")
+    expect(page.get_by_role("link", name="<i>Low</i> St")).to_be_visible()
+    page.once("dialog", lambda dialog: dialog.accept())
+    page.get_by_role("button", name="Edit").click()
+    page.click("#site-remove")
+    expect(page.get_by_text("Simulated demo")).to_be_visible()
+
+
+def test_a_disagreement_is_shown_before_anything_is_replaced(page, server, write):
+    page.goto(server.start(write(long_rows(site_of({"N 1": [10, 20, 30]})))) + "/sites")
+    choose(page, write(long_rows(site_of({"N 1": [10, 99, 30]})), "later.csv"))
+    expect(page.locator("#import-preview .warning")).to_contain_text("01:002099")
+    page.get_by_label("Replace them").click()
+    page.click("#import-confirm")
+    expect(page.locator("#message")).to_contain_text("replaced")
+    assert server.workspace.counts(server.workspace.site("A")).rows["count"].tolist() == [10, 99, 30]
