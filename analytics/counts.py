@@ -1,10 +1,11 @@
 """A site's counts."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, wraps
+from typing import NamedTuple, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -156,9 +157,29 @@ class SiteCounts:
     def period(self, positions: slice) -> tuple[pd.Timestamp, pd.Timestamp]:
         return self.start + positions.start * self.interval, self.start + positions.stop * self.interval
 
+    @cached_property
+    def days_counted(self) -> pd.Series:
+        return self.table.notna().any(axis=1).resample("D").max().astype(bool)
+
     def coverage(self, frequency: str | None = None) -> pd.Series:
         """The share of counts present, by interval or by a pandas frequency. The skipped spring hour is no gap."""
         present = self.table.notna().mean(axis=1)
         if self.interval <= HOUR:
             present = present[~skipped(self.times, self.timezone)]
         return present.resample(frequency).mean() if frequency else present
+
+
+Derived = TypeVar("Derived")
+
+
+def per_site(work: Callable[[SiteCounts], Derived]) -> Callable[[SiteCounts], Derived]:
+    """Work something out once for a SiteCounts, and keep it for as long as that lives."""
+    results: WeakKeyDictionary[SiteCounts, Derived] = WeakKeyDictionary()
+
+    @wraps(work)
+    def remembered(counts: SiteCounts) -> Derived:
+        if counts not in results:
+            results[counts] = work(counts)
+        return results[counts]
+
+    return remembered

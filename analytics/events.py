@@ -7,18 +7,26 @@ from analytics.spans import Span
 
 @dataclass(frozen=True)
 class Event:
-    """`reason` is a sentence for an engineer. `cause` is a suggestion, one of `analytics.causes.CAUSES`.
+    """`kind` is the method's own name for it, `evidence` a sentence for an engineer.
 
-    Events with the same non-empty `series` recur together and can be decided together.
+    `cause` is a suggestion from `analytics.causes.CAUSES`, and `suggestion` the sentence that makes it.
+    `pattern` is each of the site's lanes' change, as a share of the traffic. Events with the same
+    non-empty `series` recur together and can be decided together.
     """
 
     span: Span
     methods: tuple[str, ...]
     kind: str
     score: float
-    reason: str
+    evidence: str
     cause: str = "unclear"
+    suggestion: str = ""
+    pattern: tuple[float, ...] = ()
     series: str = ""
+
+    @property
+    def reason(self) -> str:
+        return f"{self.evidence} {self.suggestion}".strip()
 
 
 def chronological(event: Event) -> tuple:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from analytics.calendar import Calendar
 from analytics.counts import SiteCounts
 from analytics.events import Event
 from analytics.settings import Settings
@@ -30,6 +31,13 @@ class Findings:
 
 
 @dataclass(frozen=True)
+class Surroundings:
+    """What a method may know beyond the site's own counts."""
+
+    calendar: Calendar = Calendar()
+
+
+@dataclass(frozen=True)
 class Method:
     """`settings` names the fields of Settings that the method reads. `run` raises CannotRun if it cannot."""
 
@@ -39,4 +47,10 @@ class Method:
     needs: str
     threshold: str
     settings: tuple[str, ...]
-    run: Callable[[SiteCounts, Settings], Findings]
+    find: Callable[[SiteCounts, Settings, Surroundings], Findings]
+    unit: str = "d_m"
+
+    def run(
+        self, counts: SiteCounts, settings: Settings | None = None, surroundings: Surroundings | None = None
+    ) -> Findings:
+        return self.find(counts, settings or Settings(), surroundings or Surroundings())

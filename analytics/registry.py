@@ -1,11 +1,16 @@
 """Every method, by name. The command line and the pages offer what is here."""
 
+from analytics.context.method import CONTEXT
 from analytics.errors import InputError
 from analytics.lanes import warren
 from analytics.method import Method
+from analytics.queue.method import QUEUE
+from analytics.rules.method import RULES
 
-METHODS: dict[str, Method] = {method.name: method for method in (warren.VOLUME, warren.SHARE, warren.ALL_LANES)}
-DEFAULT_METHOD = "volume"
+METHODS: dict[str, Method] = {
+    method.name: method for method in (QUEUE, CONTEXT, RULES, warren.VOLUME, warren.SHARE, warren.ALL_LANES)
+}
+DEFAULT_METHOD = QUEUE.name
 
 
 def method_named(name: str | None) -> Method:

@@ -57,6 +57,28 @@ class Settings:
     bridge: int = _setting(
         0, "Bridge", "Join clusters up to this many intervals apart.", _number(0, 100_000, whole=True)
     )
+    sensitivity: str = _setting(
+        "normal", "Show", "How many events the queue shows.", choices=("fewest", "fewer", "normal", "more", "most")
+    )
+    zero_hours: float = _setting(
+        7, "Zero run", "Hours of zeros in a row that are a fault, where traffic is usual.", _number(0.1, 8760)
+    )
+    repeats: int = _setting(
+        5,
+        "Repeats",
+        "Equal counts in a row that are a stuck or copied lane, if chance is ruled out.",
+        _number(3, whole=True),
+    )
+    capacity: float = _setting(2800, "Capacity", "The most vehicles that a lane carries in an hour.", _number(1))
+    shift_hours: int = _setting(
+        1, "Clock shift", "The smallest clock shift to report, in hours.", _number(1, 12, whole=True)
+    )
+    split: float = _setting(
+        60, "Split", "The heavier direction's usual limit, in percent of a day's traffic.", _number(50, 100)
+    )
+    month_change: float = _setting(
+        20, "Month change", "Percent that a month may differ from the year before.", _number(1)
+    )
 
     @classmethod
     def parse(cls, given: Mapping[str, object]) -> "Settings":

@@ -2,11 +2,12 @@
 (() => {
   const FOCUS = { start: "", end: "", direction: "", at: "" };
   const PAGE_ONLY = { tab: "", draft: "" };
+  const tab = lanewatch.token();
   let visit = 0;
   let bar = null;
 
   const query = () => Object.fromEntries(new URLSearchParams(location.search));
-  const current = () => ({ path: location.pathname, query: query(), visit: ++visit });
+  const current = () => ({ path: location.pathname, query: query(), visit: ++visit, tab });
   const show = () => lanewatch.set("address", { data: current() });
 
   function urlWith(changes, path = location.pathname) {

@@ -73,6 +73,15 @@
       if (rows.length) review.select(rows.includes(review.current) ? review.current : rows[0], rows.map((row) => row.id));
     },
 
+    goToDay(click) {
+      const day = click?.points[0].customdata;
+      if (!day || !review.isShowing()) return;
+      const distance = (row) => Math.abs(toTime(row.start) - toTime(day) - 720 * MINUTE);
+      const onDay = review.data.rows.filter((row) => overlap(row, { start: day, end: toStamp(toTime(day) + 1440 * MINUTE) }));
+      const [row] = (onDay.length ? onDay : [...review.data.rows]).sort((a, b) => distance(a) - distance(b));
+      if (row) review.select(row);
+    },
+
     dragged(change) {
       const box = change?.selections?.at(-1);
       const subject = review.draft ?? review.current;
@@ -106,6 +115,7 @@
       set("review-title", { children: title });
       set("review-state", { children: state, className: `status status-${review.draft || !subject ? "draft" : review.status(subject)}` });
       set("review-reason", { children: reason });
+      set("review-series", { hidden: !review.current?.series });
       const lanes = subject ? review.data.sites[subject.site].lanes : [];
       const disabled = !subject || review.picked.size > 1;
       set("review-lanes", {
@@ -126,14 +136,15 @@
     if (draft?.isNew) return ["New event", "Not saved", "Check the lanes and times below, then decide it. Esc cancels."];
     if (!row) {
       if (data.total) return ["No row matches the filters", "", "Change the filters above the table to see the others."];
-      return ["Nothing to review", "", "The method flags nothing in this period. Lower the threshold, try another method, or add an event yourself."];
+      return ["Nothing to review", "", "The method flags nothing in this period. Ask for more, try another method, or add an event yourself."];
     }
     const title = `${data.allSites ? `${row.site} · ` : ""}${row.period} · ${row.where}`;
     if (draft) return [title, "Changed", `${row.reason} The decision will cover the lanes and times below; the rest is rejected. Esc cancels.`];
     if (picked.size > 1) return [title, `${picked.size} rows selected`, row.reason];
     const status = review.status(row);
+    const context = (row.matches ? ` Calendar and log: ${row.matches}.` : "") + (row.methods.length ? ` Seen by: ${row.methods.join(", ")}.` : "");
     const part = row.isPart && status === "open" ? "The undecided part of an event. " : "";
-    return [title, row.decision && status === row.status ? `${status} · ${row.decision.by}` : status, part + row.reason];
+    return [title, row.decision && status === row.status ? `${status} · ${row.decision.by}` : status, part + row.reason + context];
   }
 
   const firstOpen = () => review.data.rows.find((row) => review.status(row) === "open") ?? review.data.rows[0];
@@ -188,6 +199,9 @@
 
   Object.assign(lanewatch.actions, {
     selectAll: () => review.isShowing() && review.pick(review.data.rows),
+    selectSeries: () => review.current?.series && review.pick(review.data.rows.filter((row) => row.series === review.current.series)),
+    showSimilar: () => review.current && set("review-like", { data: review.current.id }),
+    showAll: () => set("review-like", { data: null }),
     addEvent() {
       if (!review.isShowing()) return;
       const site = review.current?.site ?? review.data.site;

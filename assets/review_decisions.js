@@ -87,6 +87,7 @@
     u: undo,
     j: (event) => review.step(1, event.shiftKey),
     k: (event) => review.step(-1, event.shiftKey),
+    s: () => lanewatch.actions.selectSeries(),
     n: () => document.getElementById("review-note").focus(),
     escape: () => review.select(review.current),
     "?": help,

@@ -14,7 +14,8 @@
       request.send(file);
     });
 
-  async function upload(files) {
+  // With no kind, the files are counts and go to the preview.
+  async function upload(files, kind) {
     if (!files.length) return;
     const limit = Number(document.getElementById("drop").dataset.limit);
     const tooLarge = files.find((file) => file.size > limit);
@@ -27,17 +28,17 @@
         await send(batch, file, (bytes) => set("upload-progress", { value: (100 * (sent + bytes)) / total }));
         sent += file.size;
       }
-      set("import-dialog", { is_open: true });
-      set("import-batch", { data: batch });
+      if (!kind) set("import-dialog", { is_open: true });
+      kind ? set("load-batch", { data: { batch, kind } }) : set("import-batch", { data: batch });
     } catch (error) {
       say(error.message, true);
     }
     set("upload-bar", { hidden: true });
   }
 
-  lanewatch.actions.chooseFiles = () => {
+  lanewatch.actions.chooseFiles = (button) => {
     const input = Object.assign(document.createElement("input"), { type: "file", multiple: true });
-    input.onchange = () => upload([...input.files]);
+    input.onchange = () => upload([...input.files], button.dataset.kind);
     input.click();
   };
   lanewatch.actions.editSite = (button) => set("site-edited", { data: { site: button.dataset.site, clicked: Date.now() } });

@@ -29,12 +29,19 @@ class View:
     path: str
     query: Mapping[str, str]
     site: StoredSite
+    visit: int = 0
 
     @classmethod
     def of(cls, study: Study, address: Mapping) -> "View":
         query = address.get("query", {})
         name = query.get("at" if query.get("site") == ALL_SITES else "site", "")
-        return cls(study, address.get("path", "/"), query, study.workspace.find(name) or study.workspace.sites()[0])
+        return cls(
+            study,
+            address.get("path", "/"),
+            query,
+            study.workspace.find(name) or study.workspace.sites()[0],
+            address.get("visit", 0),
+        )
 
     @property
     def all_sites(self) -> bool:

@@ -13,12 +13,12 @@ from analytics.counts import DAY
 from analytics.errors import InputError
 from components import method_controls
 from components.address import ALL_SITES, View
-from components.pages import lanes, review, sites
-from components.widgets import Component, action, button, icon, link, notice
+from components.pages import accuracy, lanes, review, sites
+from components.widgets import Component, action, button, icon, link, notice, say
 from data.desk import Desk
 
 # Each page has TITLE, layout(view) and register(app, desk).
-PAGES: dict[str, ModuleType] = {"/": review, "/sites": sites, "/lanes": lanes}
+PAGES: dict[str, ModuleType] = {"/": review, "/sites": sites, "/lanes": lanes, "/accuracy": accuracy}
 
 
 def show_error(error: Exception) -> None:
@@ -30,7 +30,7 @@ def show_error(error: Exception) -> None:
         if isinstance(error, InputError)
         else "That did not work. Nothing was lost; the terminal has the details."
     )
-    dash.set_props("message", {"children": text, "is_open": True, "icon": "danger", "duration": None})
+    say(text, is_error=True)
 
 
 def _login_name() -> str:

@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 
 import dash_ag_grid as dag
 import dash_bootstrap_components as dbc
-from dash import dcc, html
+from dash import dcc, html, set_props
 
 from components.charts.theme import Figure, blank
 
@@ -79,6 +79,12 @@ def notice(title: str, *lines: Component, tone: str = "quiet") -> Component:
     return html.Div(
         [html.Strong(title), *(html.Div(line) for line in lines)], className=f"notice {tone}", role="status"
     )
+
+
+def say(text: str, is_error: bool = False) -> None:
+    """From a callback: a message in the corner. An error stays until it is closed."""
+    tone = {"icon": "danger", "duration": None} if is_error else {"icon": "success", "duration": 4000}
+    set_props("message", {"children": text, "is_open": True, **tone})
 
 
 def remarks(lines: Sequence[str]) -> Component:

@@ -2,6 +2,7 @@
 
 import threading
 
+from data.jobs import Jobs
 from data.readers.reader import Reading
 from data.study import Study
 from data.uploads import Uploads
@@ -12,6 +13,7 @@ from data.workspace.store import Workspace
 class Desk:
     def __init__(self, workspace: Workspace, prefer_demo: bool = False) -> None:
         self.own = Study(workspace)
+        self.jobs = Jobs()
         self.uploads = Uploads(workspace.folder / "cache" / "uploads")
         self.prefer_demo = prefer_demo
         self._demo: Study | None = None

@@ -5,12 +5,17 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any, TypeVar
 
+import pandas as pd
+
 from analytics.counts import SiteCounts
 from analytics.errors import CannotRun
-from analytics.method import Findings
+from analytics.logbook import LogEntry, marks_between
+from analytics.method import Findings, Surroundings
 from analytics.registry import method_named
 from analytics.review import ReviewRow, review_rows
 from analytics.settings import Settings
+from data.logbook import stored_logbook
+from data.site_details import calendar_of
 from data.workspace.store import Workspace
 
 Result = TypeVar("Result")
@@ -64,19 +69,34 @@ class Study:
             self.workspace.save_setting(f"method:{method}", given)
         return changed
 
-    def findings(self, name: str, method: str) -> Findings:
+    def state(self) -> Hashable:
+        """Changes whenever anything in the workspace does."""
+        return self.workspace.folder, self.workspace.setting("changes")
+
+    def surroundings(self, name: str) -> Surroundings:
+        return Surroundings(calendar_of(self.workspace.site(name).details))
+
+    def run(self, counts: SiteCounts, method: str) -> Findings:
         """With the saved settings. A method that cannot run gives no scores, and its reason as a remark."""
-        site, settings = self.workspace.site(name), Settings.parse(self.given_settings(method))
+        try:
+            return method_named(method).run(
+                counts, Settings.parse(self.given_settings(method)), self.surroundings(counts.site)
+            )
+        except CannotRun as reason:
+            return Findings(remarks=(str(reason),))
 
-        def run() -> Findings:
-            try:
-                return method_named(method).run(self.counts(name), settings)
-            except CannotRun as reason:
-                return Findings(remarks=(str(reason),))
-
-        return self._findings.get((site.name, site.file, str(site.details), method, settings), run)
+    def findings(self, name: str, method: str) -> Findings:
+        site = self.workspace.site(name)
+        key = site.name, site.file, str(site.details), method, str(self.given_settings(method))
+        return self._findings.get(key, lambda: self.run(self.counts(name), method))
 
     def rows(self, name: str, method: str) -> list[ReviewRow]:
-        return review_rows(
-            self.findings(name, method).events, self.workspace.log.decisions(name), self.workspace.site(name).lanes
+        events = self.findings(name, method).events
+        return review_rows(events, self.workspace.log.decisions(name), self.workspace.site(name).lanes)
+
+    def marks(self, name: str, start: pd.Timestamp, end: pd.Timestamp) -> list[LogEntry]:
+        """What the calendar and the user's log have for a site and period."""
+        details = self.workspace.site(name).details
+        return marks_between(
+            calendar_of(details), details.get("timezone"), stored_logbook(self.workspace), name, start, end
         )

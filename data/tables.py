@@ -1,19 +1,20 @@
 """Results as tables with the documented columns."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 
 from analytics.counts import SiteCounts
 from analytics.decisions import Decision
 from analytics.events import Event, chronological
+from analytics.logbook import LogEntry, matches_text
 from analytics.method import Findings
 from analytics.spans import Span
 
 SPAN_COLUMNS = ["site", "direction", "lanes", "start", "end"]
 COUNT_COLUMNS = ["site", "direction", "lane", "time", "count", "estimated"]
 SCORE_COLUMNS = ["site", "direction", "time", "score", "flag"]
-EVENT_COLUMNS = [*SPAN_COLUMNS, "method", "kind", "score", "reason"]
+EVENT_COLUMNS = [*SPAN_COLUMNS, "method", "kind", "score", "reason", "cause", "series", "matches"]
 DECISION_COLUMNS = [*SPAN_COLUMNS, "verdict", "cause", "note", "reviewer", "decided_at"]
 
 
@@ -48,9 +49,18 @@ def _span_cells(span: Span) -> tuple:
     return span.site, span.direction, " ".join(span.lanes), span.start, span.end
 
 
-def events_table(events: Iterable[Event]) -> pd.DataFrame:
+def events_table(events: Iterable[Event], marks: Mapping[str, Sequence[LogEntry]] | None = None) -> pd.DataFrame:
     rows = [
-        (*_span_cells(event.span), " ".join(event.methods), event.kind, round(event.score, 2), event.reason)
+        (
+            *_span_cells(event.span),
+            " ".join(event.methods),
+            event.kind,
+            round(event.score, 2),
+            event.reason,
+            event.cause,
+            event.series,
+            matches_text((marks or {}).get(event.span.site, ()), event.span),
+        )
         for event in sorted(events, key=chronological)
     ]
     return pd.DataFrame(rows, columns=EVENT_COLUMNS)

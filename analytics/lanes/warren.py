@@ -5,18 +5,16 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
-from analytics import clusters
 from analytics.counts import SiteCounts
 from analytics.errors import CannotRun
-from analytics.events import Event, chronological
-from analytics.explain import explain
+from analytics.explain import explained
+from analytics.flagging import flag_and_cluster
 from analytics.lanes.mahalanobis import Ellipsoid, fit_classical, shares
-from analytics.method import Findings, Method, Scores
+from analytics.method import Findings, Method, Surroundings
 from analytics.phrases import counted, lanes_text, sentence
+from analytics.series import link_series
 from analytics.settings import Settings
-from analytics.spans import Span
 
 DEFAULT_THRESHOLD = "chi2:0.999"
 _FEWEST_ROWS = 12
@@ -82,7 +80,7 @@ def _usable_lanes(counts: SiteCounts, direction: str) -> tuple[list[int], list[s
     return columns, remarks
 
 
-def _run(counts: SiteCounts, settings: Settings, *, name: str) -> Findings:
+def _run(counts: SiteCounts, settings: Settings, surroundings: Surroundings, *, name: str) -> Findings:
     directions: Sequence[str] = [""] if name == "all-lanes" else counts.directions
     scores, events, remarks = [], [], []
     for direction in directions:
@@ -93,17 +91,14 @@ def _run(counts: SiteCounts, settings: Settings, *, name: str) -> Findings:
             remarks.append(prefix + sentence(str(reason)))
             continue
         remarks += [prefix + sentence(remark) for remark in fit.remarks]
-        distances, freedom = fit.distances, fit.ellipsoid.freedom
-        cutoff = settings.threshold_or(DEFAULT_THRESHOLD).cutoff(distances, freedom)
-        shoulder = settings.shoulder.cutoff(distances, freedom) if settings.shoulder else None
-        flags = clusters.flag(distances, cutoff, shoulder, settings.min_run)
-        scores.append(Scores(direction, pd.Series(distances, counts.times), pd.Series(flags, counts.times), cutoff))
-        for cluster in clusters.runs(flags, settings.bridge):
-            span = Span(counts.site, direction, (), *counts.period(cluster))
-            events.append(Event(span, (name,), "cluster", float(np.nanmax(distances[cluster])), explain(counts, span)))
+        side, found = flag_and_cluster(
+            counts, direction, fit.distances, fit.ellipsoid.freedom, settings, DEFAULT_THRESHOLD
+        )
+        scores.append(side)
+        events += [explained(counts, span, name, score, surroundings.calendar, "cluster") for span, score in found]
     if not scores:
         raise CannotRun(" ".join(remarks))
-    return Findings(tuple(scores), tuple(sorted(events, key=chronological)), tuple(remarks))
+    return Findings(tuple(scores), link_series(events), tuple(remarks))
 
 
 def _method(name: str, title: str, description: str, needs: str) -> Method:

@@ -61,6 +61,7 @@ def axis(title: str = "", **properties: Any) -> dict:
         "title": {"text": title, "font": {"size": 12, "color": MUTED}, "standoff": 6},
         "gridcolor": RULE,
         "zeroline": False,
+        "ticks": "",
         "automargin": True,
         "tickfont": {"size": 11, "color": MUTED},
         "separatethousands": True,
@@ -85,11 +86,11 @@ def figure(traces: Sequence[Trace], title: str = "", hint: str = "", **layout: A
     """The title and the line on how to read it are in the figure, so that a downloaded image has them."""
     lines = (f"<br><span style='font-size:11.5px;color:{MUTED}'>{plain(line)}</span>" for line in hint.splitlines())
     corner = {"x": 0, "xref": "container", "y": 1, "yref": "container", "yanchor": "top", "pad": {"l": 8, "t": 18}}
-    heading = {"text": f"<b>{plain(title)}</b>{''.join(lines)}", "font": {"size": 13}, **corner}
+    titles = {"text": f"<b>{plain(title)}</b>{''.join(lines)}", "font": {"size": 13}, **corner}
     return {
         "data": list(traces),
         "layout": {
-            **({"title": heading} if title else {}),
+            **({"title": titles} if title else {}),
             "font": {"family": FONT, "size": 12, "color": INK},
             "margin": {"l": 56, "r": 14, "t": 46 + 17 * hint.count("\n") if title else 10, "b": 40},
             "paper_bgcolor": "white",
@@ -110,6 +111,21 @@ def figure(traces: Sequence[Trace], title: str = "", hint: str = "", **layout: A
             "yaxis": axis(),
             **layout,
         },
+    }
+
+
+def heading(title: str, hint: str, top: float = 1.0) -> dict:
+    """A one-line title, as an annotation above a panel."""
+    text = f"<b>{plain(title)}</b>  <span style='color:{MUTED}'>{plain(hint)}</span>"
+    return {
+        "text": text,
+        "xref": "paper",
+        "yref": "paper",
+        "x": 0,
+        "y": top,
+        "xanchor": "left",
+        "yanchor": "bottom",
+        "showarrow": False,
     }
 
 

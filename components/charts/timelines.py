@@ -1,5 +1,6 @@
 """Time series in panels, one above the other, on one time axis."""
 
+import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -7,8 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analytics.clusters import runs
+from analytics.context.departures import expected_band
 from analytics.counts import SiteCounts
 from analytics.lanes.mahalanobis import shares
+from analytics.logbook import LogEntry
 from analytics.method import Scores
 from analytics.phrases import duration_text
 from analytics.review import ReviewRow
@@ -16,6 +20,7 @@ from analytics.thinning import thin
 from components.charts.theme import (
     INK,
     MUTED,
+    PALETTE,
     STATUS_COLOURS,
     Figure,
     Trace,
@@ -23,6 +28,7 @@ from components.charts.theme import (
     colour,
     faded,
     figure,
+    heading,
     numbers,
     plain,
     stamps,
@@ -31,6 +37,8 @@ from components.charts.theme import (
 
 Period = tuple[pd.Timestamp, pd.Timestamp]
 _MARKED_POINTS = 100
+# Past this many intervals a band is a blur.
+_MOST_BANDED = 2100
 
 
 @dataclass
@@ -91,6 +99,30 @@ def _area(
         "showlegend": False,
         **properties,
     }
+
+
+def band(times: pd.DatetimeIndex, low: np.ndarray, high: np.ndarray, fill: str, **properties: Any) -> Trace:
+    """The space between two curves, in pieces where they have gaps."""
+    x: list = []
+    y: list = []
+    for run in runs(~np.isnan(low + high)):
+        x += [*stamps(times[run]), *stamps(times[run][::-1]), None]
+        y += [*numbers(high[run], 1), *numbers(low[run][::-1], 1), None]
+    return {
+        "type": "scatter",
+        "mode": "none",
+        "fill": "toself",
+        "fillcolor": fill,
+        "x": x,
+        "y": y,
+        "hoverinfo": "skip",
+        "showlegend": False,
+        **properties,
+    }
+
+
+def _band(times: pd.DatetimeIndex, low: np.ndarray, high: np.ndarray, interval: pd.Timedelta, column: int) -> Trace:
+    return band(times + interval / 2, low, high, faded(colour(column), 0.16), legendgroup=str(column))
 
 
 def _lane_lines(
@@ -165,7 +197,9 @@ def count_unit(counts: SiteCounts) -> str:
     return f"vehicles / {duration_text(counts.interval).removeprefix('1 ')}"
 
 
-def counts_panel(counts: SiteCounts, columns: Sequence[int], rows: slice, stacked: bool = False) -> Panel:
+def counts_panel(
+    counts: SiteCounts, columns: Sequence[int], rows: slice, stacked: bool = False, with_expected: bool = False
+) -> Panel:
     values = counts.values[rows][:, columns]
     drawn = thin(values.sum(axis=1) if stacked else values, 300)
     times, values = counts.times[rows][drawn], values[drawn]
@@ -173,6 +207,10 @@ def counts_panel(counts: SiteCounts, columns: Sequence[int], rows: slice, stacke
         hint, traces = "the top edge is the total", _stack(counts, columns, times, values, _floors(values), "", True)
     else:
         hint, traces = "a break in a line is a gap in the data", _lane_lines(counts, columns, times, values)
+    if with_expected and not stacked and rows.stop - rows.start <= _MOST_BANDED:
+        low, high = (edge[rows][drawn] for edge in expected_band(counts))
+        hint = "the pale bands are what is expected"
+        traces[:0] = [_band(times, low[:, column], high[:, column], counts.interval, column) for column in columns]
     return Panel("Lane counts", hint, count_unit(counts), traces, 1.7, {"rangemode": "tozero"})
 
 
@@ -267,8 +305,42 @@ def _shades(panel: Panel, named: set[str]) -> list[Trace]:
     return traces
 
 
-def timelines(panels: Sequence[Panel], period: Period, focus: Period | None = None, **layout: Any) -> Figure:
-    """The `focus` is outlined through every panel."""
+def _marks(marks: Sequence[LogEntry], period: Period, y_axis: str) -> list[Trace]:
+    if not marks:
+        return []
+    spans = [(max(mark.start, period[0]), min(mark.end, period[1])) for mark in marks]
+    texts = [plain(textwrap.shorten(mark.text, 50, placeholder="…")) for mark in marks]
+    style = {"type": "scatter", "yaxis": y_axis, "legendgroup": "marks", "name": "Calendar and log"}
+    bars = {"mode": "lines", "line": {"color": PALETTE[6], "width": 4}, "hoverinfo": "skip", "legendrank": 3000}
+    labels = {
+        "mode": "text" if len(marks) <= 3 else "markers",
+        "textposition": "bottom center",
+        "textfont": {"color": PALETTE[6], "size": 11},
+        "marker": {"color": PALETTE[6], "size": 5},
+    }
+    return [
+        {
+            **style,
+            **bars,
+            "x": [edge for span in spans for edge in (*stamps(span), None)],
+            "y": [0.985, 0.985, None] * len(spans),
+        },
+        {
+            **style,
+            **labels,
+            "x": stamps([start + (end - start) / 2 for start, end in spans]),
+            "y": [0.975] * len(spans),
+            "text": texts,
+            "hovertemplate": "%{text}<extra></extra>",
+            "showlegend": False,
+        },
+    ]
+
+
+def timelines(
+    panels: Sequence[Panel], period: Period, focus: Period | None = None, marks: Sequence[LogEntry] = (), **layout: Any
+) -> Figure:
+    """The `focus` is outlined through every panel; `marks` (holidays, log entries) run along the top of the first."""
     gap = 0.075 if len(panels) < 4 else 0.062
     unit_height = (1 - gap * (len(panels) - 1)) / sum(panel.weight for panel in panels)
     traces: list[Trace] = []
@@ -288,20 +360,9 @@ def timelines(panels: Sequence[Panel], period: Period, focus: Period | None = No
         }
         traces += [{**trace, "yaxis": f"y{own}"} for trace in panel.traces]
         traces += [{**trace, "yaxis": f"y{backdrop}"} for trace in _shades(panel, named)]
-        heading = f"<b>{plain(panel.title)}</b>  <span style='color:{MUTED}'>{plain(panel.hint)}</span>"
-        titles.append(
-            {
-                "text": heading,
-                "xref": "paper",
-                "yref": "paper",
-                "x": 0,
-                "y": top,
-                "xanchor": "left",
-                "yanchor": "bottom",
-                "showarrow": False,
-            }
-        )
+        titles.append(heading(panel.title, panel.hint, top))
         top = bottom - gap
+    traces += _marks(marks, period, f"y{len(panels) + 1}")
     outline = {
         "type": "rect",
         "xref": "x",

@@ -90,7 +90,7 @@ def _timelines(
     )
     if rows.start == rows.stop:
         return blank("There are no counts in this period. Choose All to see what there is."), []
-    panels = [counts_panel(counts, columns, rows, stacked)]
+    panels = [counts_panel(counts, columns, rows, stacked, with_expected=True)]
     if len(columns) > 1:
         panels.append(shares_panel(counts, columns, rows, share_mode))
     notes: list[str] = []
@@ -102,7 +102,7 @@ def _timelines(
             panels[-1].shaded = shading(
                 study.rows(counts.site, method), (counts.lanes[column] for column in columns), window
             )
-    return timelines(panels, window, focus), list(dict.fromkeys(notes))
+    return timelines(panels, window, focus, study.marks(counts.site, *window)), list(dict.fromkeys(notes))
 
 
 def _picked(view: View, time_text: str) -> Period:

@@ -96,6 +96,9 @@ class Database:
             connection.execute("PRAGMA synchronous = EXTRA")
             connection.execute("BEGIN IMMEDIATE")
             yield connection
+            connection.execute(
+                "INSERT INTO settings VALUES ('changes', 1) ON CONFLICT (key) DO UPDATE SET value = value + 1"
+            )
             connection.execute("COMMIT")
 
 

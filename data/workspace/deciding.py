@@ -11,7 +11,7 @@ from analytics.spans import Patch, subtract
 from data.workspace.decision_log import now
 from data.workspace.store import Workspace
 
-_OUTSIDE_NOTE = "Outside the narrowed event."
+OUTSIDE_NOTE = "Outside the narrowed event."
 
 
 class Overruling(InputError):
@@ -48,7 +48,7 @@ def decide(
     for target in targets:
         rest = subtract(target.narrowed_from, target.patches)
         for patches, fields in (
-            (rest, ("rejected", "", _OUTSIDE_NOTE, reviewer, time)),
+            (rest, ("rejected", "", OUTSIDE_NOTE, reviewer, time)),
             (target.patches, (verdict, target.cause, note, reviewer, time, value)),
         ):
             decisions += [

@@ -57,14 +57,24 @@ def evidence_chart(subject: Subject, window: str) -> Figure:
     rows = counts.between(*period)
     if rows.start == rows.stop:
         return blank("There are no counts at this time.")
-    panels = [counts_panel(counts, subject.columns, rows)]
-    panels[0].hint = "drag across the chart to narrow this event or to add another"
+    panels = [counts_panel(counts, subject.columns, rows, with_expected=True)]
+    panels[0].hint = "pale bands are what is expected; drag across to narrow this event or to add another"
     if len(subject.columns) > 1:
         panels.append(shares_panel(counts, subject.columns, rows))
         panels[-1].weight = 0.7
-    panels.append(score_panel(METHODS[view.method].title, "d<sub>m</sub>", subject.scores, period, weight=0.7))
+    panels.append(
+        score_panel(
+            METHODS[view.method].title,
+            METHODS[view.method].unit.replace("_m", "<sub>m</sub>"),
+            subject.scores,
+            period,
+            weight=0.7,
+        )
+    )
     panels[0].shaded = panels[-1].shaded = shading(view.study.rows(counts.site, view.method), subject.lanes, period)
-    return timelines(panels, period, subject.period, dragmode="select", selectdirection="h")
+    return timelines(
+        panels, period, subject.period, view.study.marks(counts.site, *period), dragmode="select", selectdirection="h"
+    )
 
 
 def evidence_table(subject: Subject) -> Component:

@@ -9,8 +9,11 @@ from dash import Input, Output, State, dcc, html, no_update
 from analytics.causes import CAUSES
 from analytics.phrases import counted
 from analytics.registry import METHODS
+from analytics.review import OPEN
 from components.address import View
+from components.background import progress_bar, register_slow
 from components.charts.theme import blank
+from components.charts.year import year_calendar
 from components.method_controls import method_controls
 from components.pages.review import rows
 from components.pages.review.evidence import WINDOWS, Subject, evidence_chart, evidence_table
@@ -37,6 +40,7 @@ _KEYS = {
     "r": "Reject: a false alarm",
     "u": "Undo your last decision",
     "j / k": "Next and previous row; with Shift, select several",
+    "s": "Select the whole series of a recurring event",
     "n": "Write a note; Enter or Esc returns to the keys",
     "Esc": "Back to one row, as it was flagged",
     "?": "This help",
@@ -62,12 +66,20 @@ def _table_pane(view: View) -> Component:
         method_controls(view, METHODS, view.method),
         html.Div(filters, className="toolbar"),
         html.Div(
-            [html.Span("Looking for events…", id="review-progress-text"), dbc.Progress(id="review-progress", value=0)],
+            [
+                html.Span("Looking for events…", id="review-progress-text"),
+                dbc.Progress(id="review-progress", value=0),
+                button(
+                    "Similar only ×", "review-unlike", hidden=True, title="Show all rows again", **action("showAll")
+                ),
+            ],
             className="progress-line",
         ),
         html.Div(
             grid("review-table", rows.columns(view.all_sites), options, getRowId="params.data.id"), className="fill"
         ),
+        progress_bar("review-scan"),
+        chart("review-year", height=108),
         html.Div(id="review-remarks", className="remarks"),
     )
 
@@ -83,6 +95,14 @@ def _evidence_pane() -> Component:
     views = [
         switch("review-tab", {"chart": "Chart", "table": "Counts"}),
         switch("review-window", WINDOWS, persistence=True, persistence_type="session"),
+        button("Show similar", title="List the events that resemble this one", **action("showSimilar")),
+        button(
+            "Select series",
+            "review-series",
+            hidden=True,
+            title="Select all the events that recur with this one",
+            **action("selectSeries"),
+        ),
         link([icon("graph-up"), " Open in Lanes"], "/lanes", "btn btn-sm btn-plain"),
         button([icon("plus-lg"), " Add event"], title="Mark a span that no method flagged", **action("addEvent")),
     ]
@@ -134,6 +154,7 @@ def layout(view: View) -> Component:
                 [dbc.ModalHeader("Keys"), dbc.ModalBody([keys, more])], id="review-help", centered=True, fade=False
             ),
             dcc.Store(id="review-rows"),
+            dcc.Store(id="review-like"),
             dcc.Store(id="review-subject"),
         ],
         id="review",
@@ -141,30 +162,41 @@ def layout(view: View) -> Component:
     )
 
 
-def _table_data(view: View, status: str, direction: str, order: str) -> tuple[dict, str, float, list[str]]:
+def _list_rows(view: View, status: str, direction: str, order: str, like: str | None, *_changes: object) -> tuple:
     # Read first: rows may then be newer than the revision they claim, but never older.
     revision = view.study.workspace.log.revision()
-    shown, progress = rows.records(view, status, direction, order)
+    everything = rows.records(view)
+    shown = rows.shown(everything, status, direction, order, like)
     named = {view.site.name, *(row["site"] for row in shown)}
     sites = {
         site.name: {"lanes": site.lanes, "minutes": site.summary["interval"] // 60, "start": site.summary["start"][:16]}
-        for site in view.study.workspace.sites()
+        for site in view.sites
         if site.name in named
     }
-    notes = [] if view.all_sites else list(view.study.findings(view.site.name, view.method).remarks)
     data = {
         "rows": shown,
         "revision": revision,
         "sites": sites,
         "site": view.site.name,
         "allSites": view.all_sites,
-        "total": progress["rows"],
+        "total": len(everything),
+        "visit": view.visit,
     }
-    text = (
-        f"{counted(progress['events'], 'event')} · {progress['decided']:,} of {counted(progress['rows'], 'row')} "
-        "decided"
+    events, decided = (
+        len({event for _, event in everything if event}),
+        sum(row["status"] != OPEN for row, _ in everything),
     )
-    return data, text, 100 * progress["decided"] / max(1, progress["rows"]), notes
+    text = f"{counted(events, 'event')} · {decided:,} of {counted(len(everything), 'row')} decided"
+    notes = [] if view.all_sites else view.study.findings(view.site.name, view.method).remarks
+    days = None if view.all_sites else view.study.counts(view.site.name).days_counted
+    return (
+        data,
+        text,
+        100 * decided / max(1, len(everything)),
+        remarks(notes),
+        year_calendar(shown, *view.period, days),
+        not like,
+    )
 
 
 def register(app: dash.Dash, desk: Desk) -> None:
@@ -184,21 +216,21 @@ def register(app: dash.Dash, desk: Desk) -> None:
         Input("review-tab", "value"),
     )
 
-    @app.callback(
-        Output("review-rows", "data"),
-        Output("review-progress-text", "children"),
-        Output("review-progress", "value"),
-        Output("review-remarks", "children"),
-        Input("review-status", "value"),
-        Input("review-direction", "value"),
-        Input("review-order", "value"),
-        Input("settings-saved", "data"),
-        Input("log-changed", "data"),
-        State("address", "data"),
+    app.clientside_callback(
+        "(click) => lanewatch.review.goToDay(click)", Input("review-year", "clickData"), prevent_initial_call=True
     )
-    def list_rows(status: str, direction: str, order: str, _saved: float, _revision: int, address: Mapping) -> tuple:
-        data, text, percent, notes = _table_data(View.of(desk.study, address), status, direction, order)
-        return {**data, "visit": address.get("visit")}, text, percent, remarks(notes)
+    filters = [Input(f"review-{name}", "value") for name in ("status", "direction", "order")]
+    changes = [Input(name, "data") for name in ("review-like", "settings-saved", "log-changed")]
+    fields = {
+        "rows": "data",
+        "progress-text": "children",
+        "progress": "value",
+        "remarks": "children",
+        "year": "figure",
+        "unlike": "hidden",
+    }
+    outputs = [Output(f"review-{name}", field) for name, field in fields.items()]
+    register_slow(app, desk, "review-scan", [*filters, *changes], _list_rows, outputs)
 
     @app.callback(
         Output("review-chart", "figure"),

@@ -1,12 +1,16 @@
 """The event table's rows, as the browser gets them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from analytics.causes import cause_label
 from analytics.counts import DAY, Lane
+from analytics.events import Event
+from analytics.logbook import LogEntry, matches_text
 from analytics.phrases import duration_text, period_text
+from analytics.progress import stepwise
 from analytics.review import OPEN, ReviewRow
-from analytics.spans import Patch
+from analytics.series import is_similar
+from analytics.spans import Patch, Span
 from components.address import View, stamp
 
 STATUSES = {
@@ -26,20 +30,28 @@ def columns(all_sites: bool) -> list[dict]:
     return [
         {"colId": "tick", "headerName": "", "width": 28, "minWidth": 28, "cellClass": "tick", "resizable": False},
         *([{"field": "site", "flex": 1, "minWidth": 84, "tooltipField": "site"}] * all_sites),
-        {"field": "when", "headerName": "Start", "width": 152, "tooltipField": "period"},
-        {"field": "length", "headerName": "For", "width": 62, "type": "rightAligned", "hide": all_sites},
+        {"field": "when", "headerName": "Start", "width": 148, "tooltipField": "period"},
+        {"field": "length", "headerName": "For", "width": 54, "type": "rightAligned", "hide": all_sites},
         {"field": "where", "headerName": "Lanes", "width": 62, "tooltipField": "where"},
-        {"field": "what", "headerName": "Suggests", "flex": 1, "minWidth": 80, "tooltipField": "reason"},
+        {
+            "field": "what",
+            "headerName": "Suggests",
+            "flex": 1,
+            "minWidth": 80,
+            "tooltipField": "reason",
+            "valueGetter": {"function": "params.data.what + (params.data.matches ? ' · ' + params.data.matches : '')"},
+            "cellClassRules": {"in-series": "params.data.series"},
+        },
         {
             "field": "score",
-            "width": 54,
+            "width": 50,
             "type": "rightAligned",
             "valueFormatter": {"function": "params.value == null ? '' : params.value.toFixed(1)"},
         },
         {
             "colId": "status",
             "headerName": "Status",
-            "width": 84,
+            "width": 70,
             "valueGetter": status,
             "cellClassRules": {
                 f"status status-{name}": f"params.value == '{name}'"
@@ -58,7 +70,7 @@ def _patch(patch: Patch) -> dict:
     return {"lanes": sorted(patch.lanes), "start": stamp(patch.start), "end": stamp(patch.end)}
 
 
-def record(row: ReviewRow, site_lanes: Sequence[Lane]) -> dict:
+def record(row: ReviewRow, site_lanes: Sequence[Lane], marks: Sequence[LogEntry]) -> dict:
     extent, event, decision = row.extent, row.event, row.decision
     where, directions = where_text(extent, row.site, site_lanes), {lane.direction for lane in extent.lanes}
     suggested = event.cause if event else ""
@@ -79,6 +91,8 @@ def record(row: ReviewRow, site_lanes: Sequence[Lane]) -> dict:
         "score": round(event.score, 1) if event else None,
         "reason": event.reason if event else "Decided by a reviewer. The method as now set flags nothing here.",
         "methods": event.methods if event else (),
+        "series": event.series if event else "",
+        "matches": matches_text(marks, Span(row.site, "", (), extent.start, extent.end)),
         "isPart": row.is_part,
         "status": row.status,
         "decision": decision
@@ -90,23 +104,29 @@ def record(row: ReviewRow, site_lanes: Sequence[Lane]) -> dict:
     }
 
 
-def records(view: View, status: str, direction: str, order: str) -> tuple[list[dict], dict]:
-    """The rows to show, and the progress over the site and period whatever the filters."""
+def _keeps(row: Mapping, status: str, direction: str) -> bool:
+    has_status = status in ("all", row["status"]) or (status == "decided" and row["status"] != OPEN)
+    return has_status and (direction == ANY_DIRECTION or any(lane.direction == direction for lane in row["lanes"]))
+
+
+def records(view: View) -> list[tuple[dict, Event | None]]:
+    """Every row of the chosen sites and period, with its event."""
     start, end = view.period
-    rows, events = [], set[object]()
-    for site in view.sites:
-        in_period = [
-            row for row in view.study.rows(site.name, view.method) if row.extent.start < end and row.extent.end > start
-        ]
-        rows += [record(row, site.lanes) for row in in_period]
-        events.update(row.event for row in in_period if row.event)
-    progress = {"events": len(events), "rows": len(rows), "decided": sum(row["status"] != OPEN for row in rows)}
-    rows = list({row["id"]: row for row in rows}.values())
-    shown = [
-        row
-        for row in rows
-        if (status in ("all", row["status"]) or (status == "decided" and row["status"] != OPEN))
-        and (direction == ANY_DIRECTION or any(lane.direction == direction for lane in row["lanes"]))
-    ]
-    shown.sort(key=(lambda row: row["start"]) if order == "time" else (lambda row: -abs(row[order] or 0)))
-    return shown, progress
+    found = {}
+    for site in stepwise(view.sites, lambda site: site.name):
+        marks = view.study.marks(site.name, site.start, site.end)
+        for row in view.study.rows(site.name, view.method):
+            if row.extent.start < end and row.extent.end > start:
+                own = record(row, site.lanes, marks)
+                found[own["id"]] = own, row.event
+    return list(found.values())
+
+
+def shown(
+    rows: Sequence[tuple[dict, Event | None]], status: str, direction: str, order: str, like: str | None
+) -> list[dict]:
+    """`like` is the id of a row, to keep only those that resemble it."""
+    if example := next((event for row, event in rows if row["id"] == like), None):
+        rows = [(row, event) for row, event in rows if event and is_similar(example, event)]
+    kept = [row for row, _ in rows if _keeps(row, status, direction)]
+    return sorted(kept, key=(lambda row: row["start"]) if order == "time" else (lambda row: -abs(row[order] or 0)))

@@ -1,6 +1,7 @@
 """The list of sites, and renaming or removing one."""
 
 from collections.abc import Mapping
+from pathlib import Path
 
 import dash
 import dash_bootstrap_components as dbc
@@ -13,12 +14,22 @@ from analytics.review import OPEN
 from components.address import View
 from components.pages.sites import preview
 from components.widgets import Component, action, button, card, grid, icon, labelled
+from data.decision_file import read_decisions
 from data.desk import Desk
+from data.logbook import read_logbook, store_logbook, stored_logbook
 from data.readers.limits import FILE_BYTES
-from data.readers.options import check_timezone
+from data.site_details import checked_details, read_site_details
+from data.workspace.deciding import load_decisions
 from data.workspace.store import StoredSite
 
 TITLE = "Sites"
+_DETAILS = {
+    "timezone": ("Time zone", "such as Europe/Berlin"),
+    "country": ("Country", "for holidays, such as DE or US"),
+    "region": ("Region", "such as BE or MN"),
+    "latitude": ("Latitude", "such as 52.51"),
+    "longitude": ("Longitude", "such as 13.39"),
+}
 _COLUMNS = [
     {"field": "site", "flex": 2, "minWidth": 180, "cellRenderer": "SiteLink", "sortable": True},
     {"field": "lanes", "flex": 1, "minWidth": 110, "tooltipField": "lanes"},
@@ -68,7 +79,11 @@ def _record(site: StoredSite) -> dict:
 def _editor() -> Component:
     body = [
         labelled("Name", dbc.Input(id="site-name", size="sm")),
-        labelled("Time zone", dbc.Input(id="site-timezone", size="sm", placeholder="such as Europe/Berlin")),
+        *(
+            labelled(label, dbc.Input(id=f"site-{name}", size="sm", placeholder=example))
+            for name, (label, example) in _DETAILS.items()
+        ),
+        dbc.Checkbox(id="site-everywhere", label="Use this time zone, country and region for all sites"),
         html.Div(id="site-error", className="setting-error", role="alert"),
     ]
     footer = [
@@ -82,6 +97,32 @@ def _editor() -> Component:
         centered=True,
         fade=False,
     )
+
+
+def _loaders(view: View) -> list[Component]:
+    entries = len(stored_logbook(view.study.workspace))
+    kinds = {
+        "log": (f"Incident log ({entries:,})" if entries else "Incident log", "Columns: start, end, site, text"),
+        "places": ("Site positions", "Columns: site, latitude, longitude; also country, region, timezone"),
+        "decisions": ("Decisions", "A file of decisions, as Lanewatch exports them"),
+    }
+    buttons = [
+        button(f"{label}…", f"load-{kind}", title=columns, **action("chooseFiles", kind=kind))
+        for kind, (label, columns) in kinds.items()
+    ]
+    return [html.Span("Load", className="hint"), *buttons, dcc.Store(id="load-batch")]
+
+
+def _load(desk: Desk, kind: str, path: Path) -> str:
+    workspace = desk.study.workspace
+    if kind == "log":
+        return f"Added {counted(store_logbook(workspace, read_logbook(path)), 'log entry', 'log entries')}."
+    if kind == "places":
+        details = read_site_details(path)
+        workspace.set_details(details)
+        return f"Loaded details for {counted(len(details), 'site')}."
+    added, warnings = load_decisions(workspace, read_decisions(path))
+    return " ".join([f"Added {counted(added, 'decision')}.", *warnings])
 
 
 def layout(view: View) -> Component:
@@ -119,6 +160,8 @@ def layout(view: View) -> Component:
         [
             html.H1(counted(len(sites), "site")),
             dbc.Input(id="sites-filter", placeholder="Find a site", size="sm", type="search"),
+            html.Span(className="grow"),
+            *_loaders(view),
         ],
         className="toolbar",
     )
@@ -166,29 +209,30 @@ def register(app: dash.Dash, desk: Desk) -> None:
     @app.callback(
         Output("site-editor", "is_open"),
         Output("site-name", "value"),
-        Output("site-timezone", "value"),
         Output("site-error", "children"),
+        *(Output(f"site-{name}", "value") for name in _DETAILS),
         Input("site-edited", "data"),
         prevent_initial_call=True,
     )
     def open_editor(edited: Mapping) -> tuple:
         site = desk.study.workspace.site(edited["site"])
-        return True, site.name, site.details.get("timezone", ""), ""
+        return True, site.name, "", *(site.details.get(name, "") for name in _DETAILS)
 
     @app.callback(
         Input("site-save", "n_clicks"),
         State("site-edited", "data"),
         State("site-name", "value"),
-        State("site-timezone", "value"),
+        State("site-everywhere", "value"),
+        *(State(f"site-{name}", "value") for name in _DETAILS),
         prevent_initial_call=True,
     )
-    def save(_: int, edited: Mapping, name: str, timezone: str) -> None:
-        workspace, timezone = desk.study.workspace, (timezone or "").strip()
+    def save(_: int, edited: Mapping, name: str, everywhere: bool, *typed: str) -> None:
+        workspace = desk.study.workspace
         try:
-            if timezone:
-                check_timezone(timezone)
+            details = checked_details(dict(zip(_DETAILS, typed, strict=True)))
             name = workspace.rename(edited["site"], name or "")
-            workspace.set_details({name: {"timezone": timezone}})
+            shared = {key: details[key] for key in ("timezone", "country", "region")}
+            workspace.set_details({**{site.name: shared for site in workspace.sites() if everywhere}, name: details})
         except InputError as error:
             dash.set_props("site-error", {"children": str(error)})
             return
@@ -208,3 +252,11 @@ def register(app: dash.Dash, desk: Desk) -> None:
     def remove(_: int, edited: Mapping) -> None:
         desk.study.workspace.remove(edited["site"])
         dash.set_props("site-done", {"data": {"site": "", "message": f"Removed {edited['site']}."}})
+
+    @app.callback(Input("load-batch", "data"), prevent_initial_call=True)
+    def load(upload: Mapping) -> None:
+        try:
+            message = " ".join(_load(desk, upload["kind"], path) for path in desk.uploads.paths(upload["batch"]))
+        finally:
+            desk.uploads.discard(upload["batch"])
+        dash.set_props("site-done", {"data": {"message": message}})

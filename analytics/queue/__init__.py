@@ -1,0 +1,1 @@
+"""The review queue: what the methods saw, merged into one short list."""

@@ -1,0 +1,79 @@
+"""The queue as a method."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from analytics.context.baseline import expected_counts
+from analytics.context.episodes import episode_scores, episodes
+from analytics.context.lasting import lasting_changes
+from analytics.context.method import require_history
+from analytics.counts import SiteCounts
+from analytics.errors import CannotRun
+from analytics.events import Event
+from analytics.explain import comparisons, diagnose, explained
+from analytics.flagging import scores_of_events
+from analytics.method import Findings, Method, Surroundings
+from analytics.queue.merge import merge_events
+from analytics.rules.method import LIMITS, rule_events
+from analytics.rules.tmas import ADVISORY_SCORE, coverage_remarks
+from analytics.series import link_series
+from analytics.settings import Settings
+from analytics.spans import Span
+
+CUTOFFS = {"fewest": 12.0, "fewer": 8.5, "normal": 6.2, "more": 4.9, "most": 3.8}
+# A weaker sighting at the same time still shows that the other direction, or another method, saw it too.
+_SUPPORT = 3.0
+
+
+def _context_events(counts: SiteCounts, surroundings: Surroundings, cutoff: float) -> list[Event]:
+    found = [episode for direction in counts.directions for episode in episodes(counts, direction)]
+    strong = np.zeros(len(counts.times), bool)
+    for episode in found:
+        strong[episode.rows] |= episode.score >= cutoff
+    events = [change for direction in counts.directions for change in lasting_changes(counts, direction)]
+    for episode in found:
+        if episode.score >= cutoff or (episode.score >= _SUPPORT and strong[episode.rows].any()):
+            span = Span(counts.site, episode.direction, (), *counts.period(episode.rows))
+            event = explained(counts, span, "context", episode.score, surroundings.calendar)
+            if event.cause == "counter_fault":
+                at_fault = diagnose(comparisons(counts, span, expected_counts(counts))[0], span.duration).lanes
+                event = replace(event, span=replace(span, lanes=at_fault))
+            events.append(event)
+    return events
+
+
+def _run(counts: SiteCounts, settings: Settings, surroundings: Surroundings) -> Findings:
+    checks = rule_events(counts, settings)
+    faults = [event for event in checks if event.score > ADVISORY_SCORE]
+    sightings = [event for event in checks if event.score <= ADVISORY_SCORE]
+    strength = None
+    try:
+        remarks = require_history(counts)
+        strength = {direction: episode_scores(counts, direction) for direction in counts.directions}
+    except CannotRun as reason:
+        remarks = [f"Only the counter checks ran. {reason}"]
+
+    cutoff = CUTOFFS[settings.sensitivity]
+    if settings.threshold:
+        cutoff = settings.threshold.cutoff(np.concatenate(list((strength or {"": np.zeros(0)}).values())), 1)
+    if strength:
+        sightings += _context_events(counts, surroundings, cutoff)
+
+    def explain(span: Span) -> Event:
+        return explained(counts, span, "context", 0, surroundings.calendar)
+
+    events = link_series(merge_events(counts, faults, sightings, cutoff, explain))
+    return Findings(scores_of_events(counts, events, cutoff, strength), events, (*remarks, *coverage_remarks(counts)))
+
+
+QUEUE = Method(
+    "queue",
+    "Review queue",
+    "The short list: what the methods saw at the same time is one event, and so is each lasting change and holiday.",
+    "any counts, and does best with eight weeks",
+    "",
+    ("sensitivity", "threshold", *LIMITS),
+    _run,
+    unit="score",
+)

@@ -1,0 +1,72 @@
+"""Clusters of clusters (Warren et al. 2011, section 5.9), and events that resemble each other."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from analytics.counts import DAY, HOUR
+from analytics.events import Event, chronological
+from analytics.phrases import counted
+
+_SAME_PATTERN = 0.8
+_NEARBY_DAYS = 4
+
+
+def _pattern_likeness(one: Event, other: Event) -> float:
+    if not one.pattern or len(one.pattern) != len(other.pattern):
+        return float(one.cause == other.cause)
+    return float(
+        np.dot(one.pattern, other.pattern) / max(np.linalg.norm(one.pattern) * np.linalg.norm(other.pattern), 1e-9)
+    )
+
+
+def _recurs(earlier: Event, later: Event) -> bool:
+    first, second = earlier.span, later.span
+    days = round((second.start - first.start) / DAY)
+    if not (1 <= days <= _NEARBY_DAYS or days == 7) or first.direction != second.direction:
+        return False
+    shared = min(first.end + days * DAY, second.end) - max(first.start + days * DAY, second.start)
+    return shared >= max(first.duration, second.duration) / 3 and _pattern_likeness(earlier, later) >= _SAME_PATTERN
+
+
+def link_series(events: Sequence[Event]) -> tuple[Event, ...]:
+    """One site's events in order; those at the same hours on nearby days, with the same lane pattern, share a
+    series.
+    """
+    ordered = sorted(events, key=chronological)
+    short = [
+        index for index, event in enumerate(ordered) if event.span.duration <= 18 * HOUR and event.cause != "holiday"
+    ]
+    groups: dict[int, list[int]] = {}
+    for turn, index in enumerate(short):
+        groups[index] = [index]
+        for before in reversed(short[max(0, turn - 60) : turn]):
+            if ordered[index].span.start - ordered[before].span.start > 8 * DAY:
+                break
+            if _recurs(ordered[before], ordered[index]):
+                groups[index] = groups[before]
+                groups[index].append(index)
+                break
+    for index, members in groups.items():
+        if len(members) > 1:
+            event, first = ordered[index], ordered[members[0]].span
+            evidence = f"{event.evidence} The same hours were alike on {counted(len(members) - 1, 'nearby day')}."
+            event = replace(
+                event, evidence=evidence, series=f"{first.site} {first.direction} {first.start:%Y-%m-%dT%H:%M}"
+            )
+            if event.cause == "lane_blocked":
+                kind = "planned_works" if event.kind == event.cause else event.kind
+                event = replace(event, kind=kind, cause="planned_works", suggestion="That points to planned works.")
+            ordered[index] = event
+    return tuple(ordered)
+
+
+def is_similar(one: Event, other: Event) -> bool:
+    """About as long, and with the same lane pattern; at another site, with the same suggested cause."""
+    lengths = sorted(event.span.duration + HOUR for event in (one, other))
+    if lengths[1] > 4 * lengths[0]:
+        return False
+    if one.span.site != other.span.site:
+        return one.cause == other.cause
+    return _pattern_likeness(one, other) >= _SAME_PATTERN

@@ -1,0 +1,20 @@
+"""The Accuracy page's tabs."""
+
+import dash
+
+from components.address import View
+from components.pages.accuracy import detection
+from components.tabs import tabbed
+from components.widgets import Component
+from data.desk import Desk
+
+TITLE = "Accuracy"
+_TABS = {"detection": ("Finding events", detection.layout)}
+
+
+def layout(view: View) -> Component:
+    return tabbed(view, _TABS)
+
+
+def register(app: dash.Dash, desk: Desk) -> None:
+    detection.register(app, desk)
