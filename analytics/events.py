@@ -23,6 +23,10 @@ class Event:
     suggestion: str = ""
     pattern: tuple[float, ...] = ()
     series: str = ""
+    # 'low' or 'high' if most other sites were so too.
+    network: str = ""
+    # In vehicles a day, for the daily methods.
+    size: float | None = None
 
     @property
     def reason(self) -> str:

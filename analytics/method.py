@@ -8,6 +8,7 @@ import pandas as pd
 from analytics.calendar import Calendar
 from analytics.counts import SiteCounts
 from analytics.events import Event
+from analytics.network.pulse import Pulse
 from analytics.settings import Settings
 
 
@@ -19,6 +20,7 @@ class Scores:
     score: pd.Series
     flag: pd.Series
     cutoff: float
+    lane: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,7 @@ class Findings:
     scores: tuple[Scores, ...] = ()
     events: tuple[Event, ...] = ()
     remarks: tuple[str, ...] = ()
+    ran: bool = True
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,8 @@ class Surroundings:
     """What a method may know beyond the site's own counts."""
 
     calendar: Calendar = Calendar()
+    # For methods that use the network: the sites that move most like this one, the closest first.
+    neighbours: tuple[Pulse, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,9 @@ class Method:
     settings: tuple[str, ...]
     find: Callable[[SiteCounts, Settings, Surroundings], Findings]
     unit: str = "d_m"
+    uses_network: bool = False
+    # Takes seconds a site-year, so pages run it only when asked.
+    slow: bool = False
 
     def run(
         self, counts: SiteCounts, settings: Settings | None = None, surroundings: Surroundings | None = None

@@ -42,3 +42,8 @@ def stepwise(items: Sequence[Item], label: Callable[[Item], str] | None = None) 
             yield item
     finally:
         _listener.set(outer)
+
+
+def stop_listening() -> None:
+    """For a forked worker, which must not report as if it were its parent."""
+    _listener.set(None)

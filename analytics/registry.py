@@ -1,14 +1,17 @@
 """Every method, by name. The command line and the pages offer what is here."""
 
 from analytics.context.method import CONTEXT
+from analytics.daily.methods import DAILY_METHODS
 from analytics.errors import InputError
 from analytics.lanes import warren
 from analytics.method import Method
+from analytics.network.neighbours import NEIGHBOURS
 from analytics.queue.method import QUEUE
 from analytics.rules.method import RULES
 
 METHODS: dict[str, Method] = {
-    method.name: method for method in (QUEUE, CONTEXT, RULES, warren.VOLUME, warren.SHARE, warren.ALL_LANES)
+    method.name: method
+    for method in (QUEUE, CONTEXT, RULES, NEIGHBOURS, warren.VOLUME, warren.SHARE, warren.ALL_LANES, *DAILY_METHODS)
 }
 DEFAULT_METHOD = QUEUE.name
 

@@ -1,6 +1,7 @@
 """The choices that steer the methods. The command line's flags and the pages' controls are made from these."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
@@ -35,6 +36,19 @@ def _number(low: float, high: float = math.inf, whole: bool = False) -> Callable
         return int(value) if whole else value
 
     return parse
+
+
+def _order(text: str) -> tuple[int, ...]:
+    digits = tuple(map(int, re.findall(r"[0-9]+", text)))[:6]
+    if len(digits) != 6 or max(digits) > 3 or max(digits[1], digits[4]) > 2 or not digits[1] + digits[4]:
+        raise InputError(
+            f"'{text}' is not an order. Give six numbers up to 3, such as 1,0,0,0,1,1, with d or D at least 1."
+        )
+    return digits
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(filter(None, (name.strip() for name in text.split(";"))))
 
 
 @dataclass(frozen=True)
@@ -78,6 +92,20 @@ class Settings:
     )
     month_change: float = _setting(
         20, "Month change", "Percent that a month may differ from the year before.", _number(1)
+    )
+    level: str = _setting(
+        "direction",
+        "Totals of",
+        "Whether daily methods judge each direction, the site or each lane.",
+        choices=("direction", "site", "lane"),
+    )
+    order: tuple[int, ...] = _setting(
+        (1, 0, 0, 0, 1, 1), "ARIMA order", "p,d,q,P,D,Q with a season of a week. Other orders are slower.", _order
+    )
+    smoothing: float = _setting(0.3, "Weight", "The weight of the latest week in the moving average.", _number(0.01, 1))
+    group: int = _setting(3, "Largest group", "The most days in a row to delete together.", _number(1, 7, whole=True))
+    neighbours: tuple[str, ...] = _setting(
+        (), "Neighbours", "Sites to compare with, separated by semicolons; by default those that move alike.", _names
     )
 
     @classmethod

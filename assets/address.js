@@ -27,10 +27,6 @@
     // Notes something in the URL without redrawing the page.
     note: (changes) => history.replaceState(null, "", urlWith(changes)),
 
-    choose(name, value) {
-      if (query()[name] !== value) go({ [name]: value });
-    },
-
     toBar(text) {
       const [from, to, , ...site] = text.split(" ");
       bar = { site: site.join(" "), from, to };
@@ -64,5 +60,6 @@
       go(changes, link.pathname);
     }
   };
+  document.addEventListener("change", ({ target }) => target.matches(".in-address") && go({ [target.name]: target.value }));
   window.addEventListener("popstate", show);
 })();

@@ -15,7 +15,6 @@
     form: {},
     unconfirmed: new Map(), // row id -> {status, revision}, until rows that new arrive
     sought: null, // a span to select when the next rows arrive
-    loadedAt: null, // the log's revision when the page loaded
 
     isShowing: () => Boolean(review.data && lanewatch.address.isCurrent(review.data.visit)),
     status: (row) => review.unconfirmed.get(row.id)?.status ?? row.status,
@@ -157,7 +156,6 @@
   }
 
   function arrive(query) {
-    review.loadedAt = review.data.revision;
     const { site, sites } = review.data;
     const wanted = { site, direction: query.direction, start: query.start, end: query.end };
     const hasFocus = toTime(query.start ?? "") < toTime(query.end ?? "");

@@ -27,18 +27,26 @@
       })
       .finally(() => {
         waiting -= 1;
-        if (!review.isShowing()) return;
-        review.grid.refreshCells({ columns: ["status"] });
+        if (review.isShowing()) review.grid.refreshCells({ columns: ["status"] });
         if (!waiting) set("log-changed", { data: Date.now() });
       });
   }
 
   // The suggestion is recorded only where the verdict bears it out.
-  function causeFor(row, verdict) {
-    if (review.form.cause !== "suggested") return review.form.cause;
+  function suggestedCause(row, verdict) {
     const suggested = row?.suggested ?? "";
     if (verdict === "faulty") return FAULTS.includes(suggested) ? suggested : "";
     return verdict === "real" && !FAULTS.includes(suggested) ? suggested : "";
+  }
+  const causeFor = (row, verdict) => (review.form.cause === "suggested" ? suggestedCause(row, verdict) : review.form.cause);
+  const loadedAt = () => Number(document.getElementById("loaded").dataset.revision);
+
+  // On the other pages, a row of verdict buttons carries its own targets.
+  function decideHere(button) {
+    const { verdict } = button.dataset;
+    const targets = JSON.parse(button.parentElement.dataset.targets).map((row) => ({ ...row, cause: suggestedCause(row, verdict) }));
+    const body = { targets, verdict, reviewer: reviewer(), batch: token(), since: loadedAt() };
+    enqueue(() => post("/api/decide", body));
   }
 
   function decide(verdict) {
@@ -52,7 +60,7 @@
       ? [{ site: draft.site, patches: [draft], cause: causeFor(rows[0], verdict), narrowedFrom: rows[0]?.patches ?? [] }]
       : rows.map((row) => ({ site: row.site, patches: row.patches, cause: causeFor(row, verdict) }));
     const value = verdict === "faulty" && form.value !== "" ? Number(form.value) : null;
-    const body = { targets, verdict, value, note: form.note, reviewer: reviewer(), batch: token(), since: review.loadedAt };
+    const body = { targets, verdict, value, note: form.note, reviewer: reviewer(), batch: token(), since: loadedAt() };
     const entry = { status: "saving", revision: Infinity };
     for (const row of rows) review.unconfirmed.set(row.id, entry);
     enqueue(
@@ -69,8 +77,8 @@
   }
 
   function undo() {
-    if (!review.isShowing()) return;
-    const body = { reviewer: reviewer(), batch: token(), site: review.data.allSites ? null : review.data.site };
+    const site = review.isShowing() && Object.keys(review.data.sites).length === 1 && !review.data.allSites ? review.data.site : null;
+    const body = { reviewer: reviewer(), batch: token(), site };
     enqueue(async () => {
       const { undone, revision } = await post("/api/undo", body);
       if (!undone.length) return say("You have no decision here to undo.");
@@ -115,5 +123,7 @@
     if (answer.revision > review.data.revision && !waiting) set("log-changed", { data: Date.now() });
   }, 3000);
 
-  Object.assign(lanewatch.actions, { decide: (button) => decide(button.dataset.verdict), undo, help });
+  Object.assign(lanewatch.actions, { decide: (button) => decide(button.dataset.verdict), decideHere, undo, help });
+  lanewatch.actions.addExhibit = (button) =>
+    post(`/api/exhibits/${button.dataset.token}`, {}).then(() => say("Added to the report."), (error) => say(error.message, true));
 })();

@@ -24,7 +24,7 @@ def setting_control(view: View, method_name: str, name: str, label: str = "") ->
             identity, {choice: choice.replace("-", " ").capitalize() for choice in setting.choices}, saved or default
         )
     else:
-        placeholder = "none" if default in (None, "") else str(default)
+        placeholder = ",".join(map(str, default)) if isinstance(default, tuple) else str(default or "")
         control = dbc.Input(
             id=identity, value=saved, placeholder=placeholder, size="sm", debounce=400, autocomplete="off"
         )
@@ -42,15 +42,31 @@ def setting_error() -> Component:
     return html.Div(id="setting-error", className="setting-error", role="alert")
 
 
-def method_controls(view: View, names: Iterable[str], chosen: str) -> Component:
+def address_choice(
+    view: View, key: str, label: str, options: Mapping[str, str], value: str | None = None, hint: str = ""
+) -> Component:
+    """A choice that is kept in the URL; assets/address.js listens for it."""
+    return labelled(
+        label, select(f"choose-{key}", options, value or view.query.get(key), name=key, className="in-address"), hint
+    )
+
+
+def direction_choice(view: View) -> Component:
+    directions = {lane.direction: lane.direction for lane in view.site.lanes if lane.direction}
+    return address_choice(view, "direction", "Direction", directions, view.direction) if directions else None
+
+
+def method_controls(
+    view: View, names: Iterable[str], chosen: str, key: str = "method", extra: Iterable[Component] = ()
+) -> Component:
     method = method_named(chosen)
     first, *others = method.settings
     about = html.P([method.description, f" It needs {method.needs}."])
     expert = [html.Div([setting_control(view, chosen, name), html.Small(SETTINGS[name].help)]) for name in others]
     return html.Div(
         [
-            labelled(
-                "Method", select("method", {name: METHODS[name].title for name in names}, chosen), method.description
+            address_choice(
+                view, key, "Method", {name: METHODS[name].title for name in names}, chosen, method.description
             ),
             setting_control(view, chosen, first),
             folded(
@@ -59,6 +75,7 @@ def method_controls(view: View, names: Iterable[str], chosen: str) -> Component:
                 html.Small(f"{SETTINGS[first].label}: {SETTINGS[first].help}"),
                 *expert,
             ),
+            *extra,
             setting_error(),
         ],
         className="toolbar",
@@ -66,10 +83,6 @@ def method_controls(view: View, names: Iterable[str], chosen: str) -> Component:
 
 
 def register(app: dash.Dash, desk: Desk) -> None:
-    app.clientside_callback(
-        "(method) => lanewatch.address.choose('method', method)", Input("method", "value"), prevent_initial_call=True
-    )
-
     @app.callback(
         Input({"method": ALL, "setting": ALL}, "value"),
         State({"method": ALL, "setting": ALL}, "id"),
@@ -89,4 +102,6 @@ def register(app: dash.Dash, desk: Desk) -> None:
         if identities:
             dash.set_props("setting-error", {"children": ""})
         if changed:
+            if dash.ctx.triggered_id["setting"] == "level":  # the page's own controls depend on this one
+                dash.set_props("redraw", {"data": time.time()})
             dash.set_props("settings-saved", {"data": time.time()})

@@ -11,6 +11,7 @@ import flask
 from analytics.counts import Lane
 from analytics.errors import InputError
 from analytics.spans import Patch
+from components import exhibits
 from components.address import parse_time, stamp
 from data.desk import Desk
 from data.readers.limits import FILE_BYTES
@@ -47,6 +48,8 @@ def register(server: flask.Flask, desk: Desk) -> None:
     @server.errorhandler(InputError)
     def explain(error: InputError) -> tuple[dict, int]:
         return {"error": str(error)}, 409 if isinstance(error, Overruling) else 400
+
+    exhibits.register_routes(server, desk)
 
     @server.get("/bootstrap/<path:name>")
     def bootstrap_file(name: str) -> flask.Response:

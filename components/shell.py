@@ -4,6 +4,7 @@ import getpass
 import logging
 from collections.abc import Mapping
 from types import ModuleType
+from typing import Any
 
 import dash
 import dash_bootstrap_components as dbc
@@ -13,12 +14,12 @@ from analytics.counts import DAY
 from analytics.errors import InputError
 from components import method_controls
 from components.address import ALL_SITES, View
-from components.pages import accuracy, lanes, review, sites
+from components.pages import accuracy, days, lanes, review, sites
 from components.widgets import Component, action, button, icon, link, notice, say
 from data.desk import Desk
 
 # Each page has TITLE, layout(view) and register(app, desk).
-PAGES: dict[str, ModuleType] = {"/": review, "/sites": sites, "/lanes": lanes, "/accuracy": accuracy}
+PAGES: dict[str, ModuleType] = {"/": review, "/sites": sites, "/lanes": lanes, "/days": days, "/accuracy": accuracy}
 
 
 def show_error(error: Exception) -> None:
@@ -68,7 +69,7 @@ def _layout() -> Component:
         className="bar",
     )
     message = dbc.Toast(id="message", header="Lanewatch", is_open=False, dismissable=True, className="message")
-    stores = [dcc.Store(id=name) for name in ("address", "settings-saved", "log-changed")]
+    stores = [dcc.Store(id=name) for name in ("address", "settings-saved", "log-changed", "redraw")]
     return html.Div([bar, html.Main(notice("Loading…"), id="page"), message, *stores], id="shell")
 
 
@@ -79,7 +80,8 @@ def _page(view: View) -> Component:
     if start >= end and view.path != "/sites":
         return notice("The period ends before it starts.", button("Show the whole period", **action("wholePeriod")))
     try:
-        return PAGES[view.path].layout(view)
+        revision: Any = {"data-revision": view.study.workspace.log.revision()}
+        return html.Div(PAGES[view.path].layout(view), id="loaded", **revision)
     except InputError as error:
         return notice("This page cannot be shown.", str(error), tone="error")
 
@@ -99,6 +101,10 @@ def register(app: dash.Dash, desk: Desk) -> None:
     )
     app.clientside_callback(
         "(bar) => lanewatch.address.toBar(bar)", Input("pages", "data-bar"), prevent_initial_call=True
+    )
+
+    app.clientside_callback(
+        "() => lanewatch.address.afterChange({})", Input("redraw", "data"), prevent_initial_call=True
     )
 
     @app.callback(

@@ -7,6 +7,8 @@ import pandas as pd
 
 from analytics import planting
 from analytics.counts import DAY, HOUR, SiteCounts
+from analytics.daily.effects import KINDS, Effect, Effects
+from analytics.daily.engine import Model, recurse
 from analytics.planting import Planted
 from analytics.spans import Span
 
@@ -113,3 +115,20 @@ def _cut_gaps(counts: SiteCounts, values: np.ndarray, planted: list[Planted], rn
         rows = slice(start, start + hours)
         if _is_clear(*counts.period(rows), planted):
             values[rows, counts.columns(str(rng.choice(["", *counts.directions])))] = np.nan
+
+
+def leeds_totals(seed: int, kind: str = "", day: int = 0, size: float = 0, days: int = 364) -> np.ndarray:
+    """Daily totals from the Leeds report's model, with noise of 200 and at most one event.
+
+    For a `variance` event, `size` multiplies the noise.
+    """
+    model, shocks = Model.leeds(), np.random.default_rng(seed).normal(0, 200, days)
+    shocks[day:] *= size if kind == "variance" else 1
+    totals = (
+        20_000
+        + np.resize([400, 700, 800, 900, 1600, -1400, -3000], days)
+        + recurse(model.full_ar, np.convolve(shocks, model.ma)[:days])
+    )
+    if kind in KINDS:
+        totals += size * Effects(model, days).columns([Effect(KINDS.index(kind), day)])[:, 0]
+    return totals.round()

@@ -6,13 +6,14 @@ from data.jobs import Jobs
 from data.readers.reader import Reading
 from data.study import Study
 from data.uploads import Uploads
+from data.workers import Workers
 from data.workspace.importing import import_reading
 from data.workspace.store import Workspace
 
 
 class Desk:
-    def __init__(self, workspace: Workspace, prefer_demo: bool = False) -> None:
-        self.own = Study(workspace)
+    def __init__(self, workspace: Workspace, prefer_demo: bool = False, workers: Workers | None = None) -> None:
+        self.own = Study(workspace, workers=workers)
         self.jobs = Jobs()
         self.uploads = Uploads(workspace.folder / "cache" / "uploads")
         self.prefer_demo = prefer_demo

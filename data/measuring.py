@@ -67,7 +67,9 @@ def measure(
         else:
             cases = _cases(study, site, truth, *period)
         for method in stepwise(methods if cases else (), lambda name: METHODS[name].title):
-            findings = study.run(copy, method) if copy else study.findings(site, method)
+            findings = (
+                study.scanner.run_on(copy, method, study.settings(method)) if copy else study.findings(site, method)
+            )
             if findings.scores:
                 result.judged[method] += judge(findings, cases)
                 result.cutoffs[method] += [side.cutoff for side in findings.scores]

@@ -13,8 +13,8 @@ from analytics.spans import Span
 
 SPAN_COLUMNS = ["site", "direction", "lanes", "start", "end"]
 COUNT_COLUMNS = ["site", "direction", "lane", "time", "count", "estimated"]
-SCORE_COLUMNS = ["site", "direction", "time", "score", "flag"]
-EVENT_COLUMNS = [*SPAN_COLUMNS, "method", "kind", "score", "reason", "cause", "series", "matches"]
+SCORE_COLUMNS = ["site", "direction", "time", "score", "flag", "lane"]
+EVENT_COLUMNS = [*SPAN_COLUMNS, "method", "kind", "score", "reason", "cause", "series", "matches", "size"]
 DECISION_COLUMNS = [*SPAN_COLUMNS, "verdict", "cause", "note", "reviewer", "decided_at"]
 
 
@@ -38,6 +38,7 @@ def scores_table(site: str, findings: Findings) -> pd.DataFrame:
                 "time": side.score.index,
                 "score": side.score.round(4),
                 "flag": side.flag,
+                "lane": side.lane,
             }
         ).dropna(subset="score")
         for side in findings.scores
@@ -60,6 +61,7 @@ def events_table(events: Iterable[Event], marks: Mapping[str, Sequence[LogEntry]
             event.cause,
             event.series,
             matches_text((marks or {}).get(event.span.site, ()), event.span),
+            event.size,
         )
         for event in sorted(events, key=chronological)
     ]

@@ -25,7 +25,7 @@ def test_read_prints_the_documented_columns_and_stores_nothing(lanewatch, tmp_pa
 def test_scores_and_events_of_table_7(lanewatch):
     options = WARREN, "--stamps", "end", "--method", "volume", "--threshold", 7
     scores, events = lanewatch("score", *options).table, lanewatch("events", *options).table
-    assert list(scores.columns) == ["site", "direction", "time", "score", "flag"]
+    assert list(scores.columns)[:5] == ["site", "direction", "time", "score", "flag"]
     assert list(events.columns)[:9] == [
         "site",
         "direction",

@@ -52,6 +52,8 @@ def _explains(fault: Event, other: Event) -> bool:
     """A rule knows exactly when a fault began and ended; what the other methods saw then is its echo."""
     if not _same_side(fault.span, other.span):
         return False
+    if other.methods == ("arima",) and max(fault.span.duration, other.span.duration) < _LONG:
+        return _shared(fault.span, other.span) > pd.Timedelta(0)
     whole_site = (
         not fault.span.direction and not fault.span.lanes and fault.kind in ("clock_shift", "swapped_directions")
     )
@@ -92,18 +94,21 @@ def _grouped(counts: SiteCounts, faults: Sequence[Event], sightings: Sequence[Ev
         _join(counts, groups, twin, fault, widen=True)
     faulty = list(groups)
 
-    for event in sorted(sightings, key=lambda event: -event.score):
+    # Methods that know the hour go first, so that a whole day's flag joins their event and not the reverse.
+    for event in sorted(sightings, key=lambda event: (event.methods != ("context",), -event.score)):
         home = next((group for group in faulty if _explains(group.lead, event)), None)
         if home:
             home.members.append(event)
             continue
         home = next((group for group in groups[len(faulty) :] if _belongs(group, event, cutoff)), None)
         if home or event.score >= cutoff:
-            _join(counts, groups, home, event, widen=event.methods == ("context",) or event.cause == "holiday")
+            _join(counts, groups, home, event, widen=event.methods == ("context",))
     return groups
 
 
 def _belongs(group: Group, event: Event, cutoff: float) -> bool:
+    if event.methods == ("arima",) and _same_side(group.span, event.span) and event.span.duration < _LONG:
+        return _shared(group.span, event.span) > pd.Timedelta(0)
     if not coincide(group.span, event.span):
         return False
     if _same_side(group.span, event.span):
@@ -164,4 +169,5 @@ def _as_event(group: Group, explain: Explain) -> Event:
             lead, evidence=" ".join(side + member.evidence for side, member in zip(sides, alike, strict=True))
         )
     methods = tuple(dict.fromkeys(method for member in group.members for method in member.methods))
-    return replace(lead, span=span, methods=methods, score=max(member.score for member in group.members))
+    size = next((member.size for member in group.members if member.size is not None and member.span == span), None)
+    return replace(lead, span=span, methods=methods, size=size, score=max(member.score for member in group.members))

@@ -9,6 +9,8 @@ from analytics.context.episodes import episode_scores, episodes
 from analytics.context.lasting import lasting_changes
 from analytics.context.method import require_history
 from analytics.counts import SiteCounts
+from analytics.daily.methods import as_event, detect
+from analytics.daily.totals import daily_series
 from analytics.errors import CannotRun
 from analytics.events import Event
 from analytics.explain import comparisons, diagnose, explained
@@ -24,6 +26,9 @@ from analytics.spans import Span
 CUTOFFS = {"fewest": 12.0, "fewer": 8.5, "normal": 6.2, "more": 4.9, "most": 3.8}
 # A weaker sighting at the same time still shows that the other direction, or another method, saw it too.
 _SUPPORT = 3.0
+# A day that is off by less than this share is marked down, and so is any day where the hours say more.
+_NOTICEABLE_DAY = 0.15
+_DAY_WEIGHT = 0.6
 
 
 def _context_events(counts: SiteCounts, surroundings: Surroundings, cutoff: float) -> list[Event]:
@@ -43,6 +48,27 @@ def _context_events(counts: SiteCounts, surroundings: Surroundings, cutoff: floa
     return events
 
 
+def _arima_events(counts: SiteCounts, surroundings: Surroundings, cutoff: float) -> list[Event]:
+    """Outlying days, and for daily totals steps too; finer counts show steps better by themselves."""
+    kinds = ("additive", "innovative", "transient", *(("level_shift", "gradual") if counts.per_day == 1 else ()))
+    events = []
+    for series in daily_series(counts, calendar=surroundings.calendar):
+        try:
+            result = detect("arima", series, Settings(), surroundings)
+        except CannotRun:
+            continue
+        level = max(1.0, float(np.nanmedian(series.totals)))
+        for found in (found for found in result.events if found.kind in kinds):
+            score = (
+                found.statistic
+                * min(1, abs(found.size) / level / _NOTICEABLE_DAY)
+                * (1 if counts.per_day == 1 else _DAY_WEIGHT)
+            )
+            if score >= min(cutoff, _SUPPORT):
+                events.append(replace(as_event(counts, series, result, found, "arima", surroundings), score=score))
+    return events
+
+
 def _run(counts: SiteCounts, settings: Settings, surroundings: Surroundings) -> Findings:
     checks = rule_events(counts, settings)
     faults = [event for event in checks if event.score > ADVISORY_SCORE]
@@ -58,7 +84,7 @@ def _run(counts: SiteCounts, settings: Settings, surroundings: Surroundings) -> 
     if settings.threshold:
         cutoff = settings.threshold.cutoff(np.concatenate(list((strength or {"": np.zeros(0)}).values())), 1)
     if strength:
-        sightings += _context_events(counts, surroundings, cutoff)
+        sightings += _context_events(counts, surroundings, cutoff) + _arima_events(counts, surroundings, cutoff)
 
     def explain(span: Span) -> Event:
         return explained(counts, span, "context", 0, surroundings.calendar)

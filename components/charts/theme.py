@@ -58,7 +58,7 @@ def stamps(times: Any) -> list[str]:
 
 def axis(title: str = "", **properties: Any) -> dict:
     return {
-        "title": {"text": title, "font": {"size": 12, "color": MUTED}, "standoff": 6},
+        **({"title": {"text": title, "font": {"size": 12, "color": MUTED}, "standoff": 6}} if title else {}),
         "gridcolor": RULE,
         "zeroline": False,
         "ticks": "",
@@ -91,6 +91,7 @@ def figure(traces: Sequence[Trace], title: str = "", hint: str = "", **layout: A
         "data": list(traces),
         "layout": {
             **({"title": titles} if title else {}),
+            "meta": title,
             "font": {"family": FONT, "size": 12, "color": INK},
             "margin": {"l": 56, "r": 14, "t": 46 + 17 * hint.count("\n") if title else 10, "b": 40},
             "paper_bgcolor": "white",

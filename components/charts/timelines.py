@@ -313,7 +313,7 @@ def _marks(marks: Sequence[LogEntry], period: Period, y_axis: str) -> list[Trace
     style = {"type": "scatter", "yaxis": y_axis, "legendgroup": "marks", "name": "Calendar and log"}
     bars = {"mode": "lines", "line": {"color": PALETTE[6], "width": 4}, "hoverinfo": "skip", "legendrank": 3000}
     labels = {
-        "mode": "text" if len(marks) <= 3 else "markers",
+        "mode": "text" if len(marks) <= 3 and period[1] - period[0] <= pd.Timedelta(days=31) else "markers",
         "textposition": "bottom center",
         "textfont": {"color": PALETTE[6], "size": 11},
         "marker": {"color": PALETTE[6], "size": 5},
@@ -382,10 +382,11 @@ def timelines(
         spikedash="solid",
     )
     defaults = {
+        "meta": panels[0].title,
         "xaxis": x_axis,
         "annotations": titles,
         "shapes": shapes,
         "hovermode": "x unified",
-        "margin": {"l": 60, "r": 14, "t": 24, "b": 40},
+        "margin": {"l": 60, "r": 14, "t": 24, "b": 24},
     }
     return figure(traces, **{**defaults, **axes, **layout})

@@ -11,7 +11,7 @@ from components.address import View, parse_time, stamp
 from components.charts.scatter import lane_scatter
 from components.charts.theme import Figure, blank
 from components.charts.timelines import Period, counts_panel, score_panel, shading, shares_panel, timelines
-from components.method_controls import setting_control, setting_error
+from components.method_controls import direction_choice, setting_control, setting_error
 from components.widgets import Component, button, card, chart, labelled, link, remarks, select, switch
 from data.desk import Desk
 
@@ -22,14 +22,13 @@ _DISTANCES = {"volume": "Volume distance", "share": "Share distance"}
 
 def layout(view: View) -> Component:
     lanes, focus = view.site.lanes, view.focus
-    directions = {lane.direction: lane.direction or "All" for lane in lanes}
     names = {str(column): lane.label for column, lane in enumerate(lanes)}
     own = [str(column) for column, lane in enumerate(lanes) if lane.direction == view.direction]
     pair = [*own, *(column for column in names if column not in own), *own]
     window = _around(focus, 7) if focus else view.period
     ranges = [button(label, {"lanes-range": label}) for label in _RANGES]
     toolbar = [
-        labelled("Direction", select("direction", directions, view.direction)),
+        direction_choice(view),
         switch("lanes-counts", {"lines": "Lines", "stacked": "Stacked"}, persistence=True),
         switch("lanes-shares", {"stack": "Share stack", "bands": "Bands"}, persistence=True),
         html.Div(
@@ -145,11 +144,6 @@ def _moved(view: View, state: Mapping, trigger: object, zoom: Mapping | None, cl
 
 def register(app: dash.Dash, desk: Desk) -> None:
     address = State("address", "data")
-    app.clientside_callback(
-        "(value) => lanewatch.address.choose('direction', value)",
-        Input("direction", "value"),
-        prevent_initial_call=True,
-    )
 
     @app.callback(
         Output("lanes-state", "data"),

@@ -1,6 +1,7 @@
 """The workspace's SQLite file: its format, and transactions on it."""
 
 import sqlite3
+import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -57,6 +58,8 @@ class WorkspaceError(InputError):
 class Database:
     def __init__(self, path: Path) -> None:
         self.path = path
+        self._watcher: sqlite3.Connection | None = None
+        self._watch_lock = threading.Lock()
         with self.reading() as connection:
             version = connection.execute("PRAGMA user_version").fetchone()[0]
         if version > FORMAT_VERSION:
@@ -75,12 +78,25 @@ class Database:
                 connection.execute(statement)
             connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
+    def stamp(self) -> int:
+        """Changes with every transaction, whoever made it. Cheap enough to ask before each use of a kept result."""
+        with self._errors_explained(), self._watch_lock:
+            self._watcher = self._watcher or sqlite3.connect(self.path, timeout=30, check_same_thread=False)
+            return self._watcher.execute("PRAGMA data_version").fetchone()[0]
+
     @contextmanager
     def reading(self) -> Iterator[sqlite3.Connection]:
+        with (
+            self._errors_explained(),
+            closing(sqlite3.connect(self.path, timeout=30, isolation_level=None)) as connection,
+        ):
+            connection.row_factory = sqlite3.Row
+            yield connection
+
+    @contextmanager
+    def _errors_explained(self) -> Iterator[None]:
         try:
-            with closing(sqlite3.connect(self.path, timeout=30, isolation_level=None)) as connection:
-                connection.row_factory = sqlite3.Row
-                yield connection
+            yield
         except sqlite3.Error as error:
             remedy = (
                 "Check the disk's free space and permissions"
@@ -96,9 +112,6 @@ class Database:
             connection.execute("PRAGMA synchronous = EXTRA")
             connection.execute("BEGIN IMMEDIATE")
             yield connection
-            connection.execute(
-                "INSERT INTO settings VALUES ('changes', 1) ON CONFLICT (key) DO UPDATE SET value = value + 1"
-            )
             connection.execute("COMMIT")
 
 

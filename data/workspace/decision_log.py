@@ -40,6 +40,12 @@ class DecisionLog:
         with self._database.reading() as connection:
             return [_decision(row) for row in connection.execute(f"{_NOT_UNDONE} {where} ORDER BY log.id", arguments)]
 
+    def by_site(self, only: str | None = None) -> dict[str, list[Decision]]:
+        grouped: dict[str, list[Decision]] = {}
+        for decision in self.decisions(only):
+            grouped.setdefault(decision.span.site, []).append(decision)
+        return grouped
+
     def add(
         self,
         decisions: Sequence[Decision],

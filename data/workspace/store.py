@@ -4,9 +4,9 @@ import hashlib
 import io
 import json
 import sqlite3
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -39,19 +39,19 @@ class StoredSite:
     summary: Mapping[str, Any]
     details: Mapping[str, Any]
 
-    @property
+    @cached_property
     def lanes(self) -> tuple[Lane, ...]:
         return tuple(Lane(*lane) for lane in self.summary["lanes"])
 
-    @property
+    @cached_property
     def interval(self) -> pd.Timedelta:
         return pd.Timedelta(seconds=self.summary["interval"])
 
-    @property
+    @cached_property
     def start(self) -> pd.Timestamp:
         return pd.Timestamp(self.summary["start"])
 
-    @property
+    @cached_property
     def end(self) -> pd.Timestamp:
         return pd.Timestamp(self.summary["end"])
 
@@ -78,22 +78,37 @@ class Workspace:
             ) from None
         self.database = Database(self.folder / DATABASE_NAME)
         self.log = DecisionLog(self.database)
+        self._listing: tuple[int, list[tuple], list[StoredSite], dict[str, StoredSite]] = -1, [], [], {}
 
-    def _select(self, where: str = "", arguments: Sequence[object] = ()) -> list[StoredSite]:
-        query = (
-            f"SELECT name, version, file, summary, details FROM sites JOIN versions ON versions.id = version {where}"
-        )
-        with self.database.reading() as connection:
-            return [_stored_site(*row) for row in connection.execute(query, arguments)]
+    def _sites(self) -> tuple[list[StoredSite], dict[str, StoredSite]]:
+        """The same list object for as long as no site changes."""
+        stamp = self.database.stamp()
+        listed_at, rows, ordered, by_key = self._listing
+        if stamp != listed_at:
+            with self.database.reading() as connection:
+                latest = list(
+                    map(
+                        tuple,
+                        connection.execute(
+                            "SELECT name, version, file, summary, details FROM sites JOIN versions ON versions.id = "
+                            "version"
+                        ),
+                    )
+                )
+            if latest != rows:
+                ordered = sorted((_stored_site(*row) for row in latest), key=lambda site: natural_key(site.name))
+                by_key = {site_key(site.name): site for site in ordered}
+            self._listing = stamp, latest, ordered, by_key
+        return ordered, by_key
 
     def sites(self) -> list[StoredSite]:
-        return sorted(self._select(), key=lambda site: natural_key(site.name))
+        return self._sites()[0]
 
     def is_empty(self) -> bool:
-        return not self._select("LIMIT 1")
+        return not self.sites()
 
     def find(self, name: str) -> StoredSite | None:
-        return next(iter(self._select("WHERE key = ?", [site_key(name)])), None)
+        return self._sites()[1].get(site_key(name))
 
     def site(self, name: str) -> StoredSite:
         if found := self.find(name):
@@ -221,8 +236,14 @@ class Workspace:
         return json.loads(row[0]) if row else default
 
     def save_setting(self, key: str, value: Any) -> None:
+        self.change_setting(key, lambda _: value)
+
+    def change_setting(self, key: str, change: Callable[[Any], Any]) -> None:
+        """Read and write in one transaction, so that two people's changes both hold."""
         with self.database.writing() as connection:
-            connection.execute("INSERT OR REPLACE INTO settings VALUES (?, ?)", (key, json.dumps(value)))
+            row = connection.execute("SELECT value FROM settings WHERE key = ?", (key,)).fetchone()
+            value = change(json.loads(row[0]) if row else None)
+            connection.execute("INSERT OR REPLACE INTO settings VALUES (?, ?)", (key, json.dumps(value, default=float)))
 
 
 @lru_cache(maxsize=8192)

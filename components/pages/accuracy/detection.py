@@ -16,7 +16,7 @@ from components.charts.theme import ACCENT, INK, PALETTE, Figure, axis, blank, f
 from components.widgets import Component, button, card, chart, labelled, link, notice, say, select, switch, table
 from data.desk import Desk
 from data.measuring import Measurement, measure
-from data.study import Memo
+from data.memo import Memo
 
 _TRUTHS = {"planted": "Planted events", "decisions": "Your decisions", "log": "Your log"}
 _LIMITS = {

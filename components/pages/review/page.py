@@ -187,7 +187,7 @@ def _list_rows(view: View, status: str, direction: str, order: str, like: str | 
         sum(row["status"] != OPEN for row, _ in everything),
     )
     text = f"{counted(events, 'event')} · {decided:,} of {counted(len(everything), 'row')} decided"
-    notes = [] if view.all_sites else view.study.findings(view.site.name, view.method).remarks
+    notes = [] if view.all_sites else view.study.events([view.site.name], view.method)[view.site.name].remarks
     days = None if view.all_sites else view.study.counts(view.site.name).days_counted
     return (
         data,

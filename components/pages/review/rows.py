@@ -7,11 +7,11 @@ from analytics.counts import DAY, Lane
 from analytics.events import Event
 from analytics.logbook import LogEntry, matches_text
 from analytics.phrases import duration_text, period_text
-from analytics.progress import stepwise
 from analytics.review import OPEN, ReviewRow
 from analytics.series import is_similar
 from analytics.spans import Patch, Span
 from components.address import View, stamp
+from components.deciding import patches_of
 
 STATUSES = {
     "all": "Any status",
@@ -66,10 +66,6 @@ def where_text(patch: Patch, site: str, site_lanes: Sequence[Lane]) -> str:
     return ", ".join(" ".join((span.direction, *span.lanes)).strip() or "All" for span in spans)
 
 
-def _patch(patch: Patch) -> dict:
-    return {"lanes": sorted(patch.lanes), "start": stamp(patch.start), "end": stamp(patch.end)}
-
-
 def record(row: ReviewRow, site_lanes: Sequence[Lane], marks: Sequence[LogEntry]) -> dict:
     extent, event, decision = row.extent, row.event, row.decision
     where, directions = where_text(extent, row.site, site_lanes), {lane.direction for lane in extent.lanes}
@@ -80,8 +76,10 @@ def record(row: ReviewRow, site_lanes: Sequence[Lane], marks: Sequence[LogEntry]
         "id": f"{row.site}|{where}|{stamp(extent.start)}|{stamp(extent.end)}",
         "site": row.site,
         "direction": min(directions) if len(directions) == 1 else "",
-        **_patch(extent),
-        "patches": [_patch(patch) for patch in row.patches],
+        "lanes": sorted(extent.lanes),
+        "start": stamp(extent.start),
+        "end": stamp(extent.end),
+        "patches": patches_of(row),
         "when": f"{extent.start:%a %d %b %y}" + ("" if whole_days else f" {extent.start:%H:%M}"),
         "period": period_text(extent.start, extent.end),
         "length": duration_text(extent.end - extent.start).replace(" days", " d").replace(" day", " d"),
@@ -113,9 +111,11 @@ def records(view: View) -> list[tuple[dict, Event | None]]:
     """Every row of the chosen sites and period, with its event."""
     start, end = view.period
     found = {}
-    for site in stepwise(view.sites, lambda site: site.name):
+    sites = view.sites
+    by_site = view.study.all_rows([site.name for site in sites], view.method)
+    for site in sites:
         marks = view.study.marks(site.name, site.start, site.end)
-        for row in view.study.rows(site.name, view.method):
+        for row in by_site[site.name]:
             if row.extent.start < end and row.extent.end > start:
                 own = record(row, site.lanes, marks)
                 found[own["id"]] = own, row.event

@@ -14,9 +14,9 @@ from analytics.phrases import counted, duration_text, listed
 from components.charts.timelines import counts_panel, timelines
 from components.widgets import Component, button, chart, labelled, notice, select, table
 from data.desk import Desk
+from data.memo import Memo
 from data.preview import Preview, preview
 from data.readers.options import ROLES, ReadOptions
-from data.study import Memo
 from data.workspace.importing import import_reading
 
 _AUTO, _NONE = "(automatic)", "(none)"

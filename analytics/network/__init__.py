@@ -1,0 +1,1 @@
+"""A site among other sites."""

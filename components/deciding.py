@@ -1,0 +1,76 @@
+"""Deciding outside Review: the three verdicts as buttons, written to the same log."""
+
+import json
+from collections.abc import Sequence
+
+from dash import html
+
+from analytics.causes import cause_label
+from analytics.phrases import period_text
+from analytics.review import OPEN, ReviewRow
+from components.address import stamp
+from components.widgets import Component, action, button, icon, link, notice
+
+_VERDICTS = {"real": "Real", "faulty": "Faulty", "rejected": "Reject"}
+_MOST_LISTED = 120
+
+
+def patches_of(row: ReviewRow) -> list[dict]:
+    return [
+        {"lanes": sorted(patch.lanes), "start": stamp(patch.start), "end": stamp(patch.end)} for patch in row.patches
+    ]
+
+
+def verdict_buttons(rows: Sequence[ReviewRow]) -> Component:
+    """One decision for all the rows. The button of the verdict in force is filled."""
+    targets = json.dumps(
+        [
+            {"site": row.site, "patches": patches_of(row), "suggested": row.event.cause if row.event else ""}
+            for row in rows
+        ]
+    )
+    statuses = {row.status for row in rows}
+    buttons = [
+        button(label, kind=verdict if statuses == {verdict} else "plain", **action("decideHere", verdict=verdict))
+        for verdict, label in _VERDICTS.items()
+    ]
+    return html.Div(buttons, className="btn-group verdicts", **{"data-targets": targets})  # type: ignore[arg-type]
+
+
+def undo_button() -> Component:
+    return button([icon("arrow-counterclockwise"), " Undo"], title="Undo your last decision", **action("undo"))
+
+
+def event_list(rows: Sequence[ReviewRow], method: str, labels: dict[str, str] | None = None) -> Component:
+    """Events with their reason and verdict buttons."""
+    rows = [row for row in rows if row.event]
+    if not rows:
+        return notice("No events here.", "Lower the threshold, or choose another period.")
+    items = []
+    for row in rows[:_MOST_LISTED]:
+        assert row.event
+        extent, event = row.extent, row.event
+        target = {
+            "method": method,
+            "start": stamp(extent.start),
+            "end": stamp(extent.end),
+            "direction": event.span.direction,
+            "at": row.site,
+        }
+        kind = (labels or {}).get(event.kind) or cause_label(event.cause)
+        heading = [
+            link(period_text(extent.start, extent.end), "/", **target),
+            html.Span(f"{kind} · {event.score:.1f}", className="hint"),
+        ]
+        items.append(
+            html.Li(
+                [html.Div(heading, className="headline"), html.P(event.reason), verdict_buttons([row])],
+                className="decided" * (row.status != OPEN),
+            )
+        )
+    more = (
+        html.P(link(f"{len(rows) - len(items):,} more are in Review", "/", method=method))
+        if len(rows) > len(items)
+        else None
+    )
+    return html.Div([html.Ul(items, className="event-list"), more], className="scroll")

@@ -1,0 +1,108 @@
+"""Runs one function over many sites: here, over all cores, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from analytics.errors import InputError
+from analytics.progress import report, stepwise, stop_listening
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+# A forked worker is ready at once; a spawned one must import everything first.
+_FEWEST_TO_FORK, _FEWEST_TO_SPAWN = 3, 24
+
+
+@dataclass(frozen=True)
+class Workers:
+    """By default the work stays in this process. `cores` of 0 means all of them."""
+
+    cores: int = 1
+    scheduler: str | None = None
+
+    def map(
+        self,
+        work: Callable[[Any], Result],
+        items: Sequence[Item],
+        prepare: Callable[[Item], Any],
+        label: Callable[[Item], str] = str,
+    ) -> Iterator[Result]:
+        """`work(prepare(item))` for each, in order. Only a few items are prepared at a time, which bounds the
+        memory.
+        """
+        with self._executor(len(items)) as (executor, width):
+            if executor is None:
+                yield from (work(prepare(item)) for item in stepwise(items, label))
+                return
+            running: deque[Future] = deque()
+            try:
+                for done, item in enumerate(items):
+                    while len(running) < 2 * width and done + len(running) < len(items):
+                        running.append(executor.submit(work, prepare(items[done + len(running)])))
+                    while True:
+                        report(done / len(items), label(item))
+                        try:
+                            result = running[0].result(timeout=0.5)
+                            break
+                        except TimeoutError:
+                            continue
+                    running.popleft()
+                    yield result
+            except BrokenProcessPool:
+                raise InputError("A worker process was stopped, perhaps for lack of memory. Try --cores 1.") from None
+            finally:
+                for future in running:
+                    future.cancel()
+
+    @contextmanager
+    def _executor(self, items: int) -> Iterator[tuple[Executor | None, int]]:
+        # Forking is safe only while this is the one Python thread, as on the command line.
+        forks = sys.platform == "linux" and threading.active_count() == 1
+        cores = min(items, self.cores or _available_cores())
+        if self.scheduler and items:
+            with _dask_client(self.scheduler) as client:
+                yield client.get_executor(pure=False), max(2, sum(client.nthreads().values()))
+        elif cores > 1 and items >= (_FEWEST_TO_FORK if forks else _FEWEST_TO_SPAWN):
+            pool = ProcessPoolExecutor(cores, multiprocessing.get_context("fork" if forks else "spawn"), _start_worker)
+            try:
+                yield pool, cores
+            finally:
+                pool.shutdown(wait=forks, cancel_futures=True)
+        else:
+            yield None, 1
+
+
+def _available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _start_worker() -> None:
+    def leave_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    stop_listening()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=leave_with_parent, daemon=True).start()
+
+
+def _dask_client(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask. Install Lanewatch with its `cluster` extra.") from None
+    try:
+        return Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at {address}: {error}") from None
