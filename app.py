@@ -14,14 +14,15 @@ import waitress
 from analytics.errors import InputError
 from components import routes, shell
 from data.desk import Desk
+from data.workers import Workers
 from data.workspace.store import Workspace
 
 LOOPBACK = "127.0.0.1"
 _FIRST_PORT = 8050
 
 
-def create_app(workspace: Workspace, demo: bool = False) -> dash.Dash:
-    desk = Desk(workspace, prefer_demo=demo)
+def create_app(workspace: Workspace, demo: bool = False, workers: Workers | None = None) -> dash.Dash:
+    desk = Desk(workspace, prefer_demo=demo, workers=workers)
     app = dash.Dash(
         "lanewatch",
         title="Lanewatch",
@@ -36,9 +37,15 @@ def create_app(workspace: Workspace, demo: bool = False) -> dash.Dash:
     return app
 
 
-def serve(workspace: Workspace, port: int | None = None, open_browser: bool = True, demo: bool = False) -> None:
+def serve(
+    workspace: Workspace,
+    port: int | None = None,
+    open_browser: bool = True,
+    demo: bool = False,
+    workers: Workers | None = None,
+) -> None:
     listener = _listen(port)
-    app = create_app(workspace, demo)
+    app = create_app(workspace, demo, workers)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server = waitress.create_server(
         app.server, sockets=[listener], threads=12, max_request_body_size=routes.MOST_UPLOAD_BYTES

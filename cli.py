@@ -1,31 +1,43 @@
 """The `lanewatch` command: parses, calls, prints."""
 
 import os
+
+# Sites are spread over the cores, and their matrices are small: more threads would only get in each other's way.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
 import click
 import pandas as pd
 
-from analytics.counts import SiteCounts
-from analytics.errors import CannotRun, InputError
+from analytics.errors import InputError
 from analytics.method import Findings
 from analytics.phrases import counted
+from analytics.progress import listening
 from analytics.registry import DEFAULT_METHOD, METHODS
 from analytics.settings import SETTINGS, Settings
 from data import tables
+from data.command_input import CommandInput
 from data.csv_writer import write_csv
 from data.decision_file import read_decisions
+from data.exports import format_of, write_clean, write_tables
+from data.logbook import read_logbook, store_logbook, stored_logbook
 from data.readers.options import CHOICES, ROLES, ReadOptions
-from data.readers.reader import Reading, read_files
-from data.study import Study
+from data.settings_file import load_settings, settings_json
+from data.site_details import checked_details, read_site_details
+from data.workers import Workers
 from data.workspace.deciding import decisions_in_force, load_decisions
+from data.workspace.files import replacing
 from data.workspace.importing import OVERLAP_CHOICES, import_reading, read_for, replaced_counts
 from data.workspace.store import Workspace
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+_CLEAR_LINE = "\r\x1b[K"
 
 
 def _all_of(*decorators: Decorator) -> Decorator:
@@ -60,7 +72,20 @@ _input = _all_of(
     click.option("--zero-is-missing/--zero-is-zero", default=None, help="What a count of zero means."),
     click.option("--absent-is-zero/--absent-is-missing", default=None, help="What an interval with no row means."),
     _choice("conflicts", "Which of two rows that disagree to keep; by default neither."),
+    click.option("--country", help="For public holidays: a two-letter code, such as DE."),
+    click.option("--region", help="For public holidays: a state or province, such as BE."),
+    click.option("--cores", type=click.IntRange(0), default=0, help="How many cores to use; by default all."),
+    click.option("--scheduler", metavar="ADDRESS", help="Run the sites on this Dask scheduler."),
 )
+_output = click.option(
+    "-o", "--output", type=Path, metavar="FILE", help="Write to a file, in the format of its ending."
+)
+
+
+def _load(what: str) -> Decorator:
+    return click.option("--load", type=Path, metavar="FILE", help=f"Add the {what} in a file.")
+
+
 _overlap = click.option(
     "--overlap", type=click.Choice(OVERLAP_CHOICES), help="What to do with stored counts that the files contradict."
 )
@@ -76,12 +101,31 @@ _analysis = _all_of(
 
 
 def _warn(text: object) -> None:
-    click.echo(str(text), err=True)
+    click.echo(f"{_CLEAR_LINE * sys.stderr.isatty()}{text}", err=True)
 
 
-def _print(frames: Iterable[pd.DataFrame]) -> None:
-    write_csv(frames, sys.stdout.buffer)
-    sys.stdout.buffer.flush()
+def _show_progress() -> Callable[[float, str], None]:
+    """Work that takes over two seconds says how far it is: in place on a terminal, and now and then in a log."""
+    due = time.monotonic() + 2
+
+    def hear(share: float, text: str) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            on_terminal = sys.stderr.isatty()
+            click.echo(f"{_CLEAR_LINE * on_terminal}{share:4.0%} {text[:60]}", err=True, nl=not on_terminal)
+            due = time.monotonic() + (0.2 if on_terminal else 15)
+
+    return hear
+
+
+def _print(frames: Iterable[pd.DataFrame], output: Path | None = None) -> None:
+    if output:
+        format = format_of(output.name, ("csv", "xlsx"))
+        with replacing(output) as file:
+            write_tables(frames, file, format)
+    else:
+        write_csv(frames, sys.stdout.buffer)
+        sys.stdout.buffer.flush()
 
 
 def _open_workspace(given: dict[str, Any]) -> Workspace:
@@ -98,58 +142,58 @@ def _read_options(given: dict[str, Any]) -> ReadOptions:
     return ReadOptions.from_given({**given, "columns": columns})
 
 
-def _reported(reading: Reading) -> Reading:
-    for note in reading.notes:
+def _details(given: dict[str, Any]) -> dict[str, Any]:
+    return checked_details({name: given[name] for name in ("country", "region") if given[name]})
+
+
+def _workers(given: dict[str, Any]) -> Workers:
+    return Workers(given["cores"], given["scheduler"])
+
+
+def _work(given: dict[str, Any]) -> CommandInput:
+    arguments = _read_options(given), _details(given), _workers(given)
+    work = (
+        CommandInput.from_files(given["files"], *arguments)
+        if given["files"]
+        else CommandInput.from_workspace(_open_workspace(given), *arguments)
+    )
+    for note in work.notes:
         _warn(note)
-    return reading
+    return work
 
 
-def _sites(given: dict[str, Any]) -> Iterator[SiteCounts]:
-    """From the files alone, or else from the workspace."""
-    options = _read_options(given)
-    if given["files"]:
-        yield from _reported(read_files(given["files"], options)).sites
-        return
-    if unused := [name for name in options.given() if name != "site"]:
-        flag = "column" if unused[0] == "columns" else unused[0].replace("_", "-")
-        raise InputError(f"--{flag} is for reading files. Name the files too.")
-    workspace = _open_workspace(given)
-    if workspace.is_empty():
-        raise InputError(
-            f"The workspace {workspace.folder} is empty. Name a file, or add one with `lanewatch import FILE`."
-        )
-    for site in [workspace.site(options.site)] if options.site else workspace.sites():
-        yield workspace.counts(site)
-
-
-def _findings(given: dict[str, Any]) -> Iterator[tuple[str, Findings]]:
-    method = METHODS[given["method"]]
+def _analysed(given: dict[str, Any]) -> tuple[CommandInput, Settings]:
     flags = {name: given[name] for name in SETTINGS if given[name] is not None}
-    saved = {} if given["files"] else Study(_open_workspace(given)).given_settings(method.name)
-    # A plain --threshold means strictly contiguous clusters, whatever the dashboard has saved.
-    settings = Settings.parse(flags if "threshold" in flags else {**saved, **flags})
-    for name in flags.keys() - method.settings:
-        _warn(f"--{name.replace('_', '-')} has no effect on {method.name}.")
+    Settings.parse(flags)  # before the files are read
+    for name in flags.keys() - METHODS[given["method"]].settings:
+        _warn(f"--{name.replace('_', '-')} has no effect on {given['method']}.")
+    work = _work(given)
+    return work, work.settings(given["method"], flags)
+
+
+def _remarked(method: str, results: Iterable[tuple[str, Findings]]) -> Iterator[tuple[str, Findings]]:
+    """Those that ran. A method that could run nowhere is an error."""
     ran = False
-    for counts in _sites(given):
-        try:
-            findings = method.run(counts, settings)
-        except CannotRun as reason:
-            _warn(f"{counts.site}: {method.name} cannot run. {reason}")
-            continue
+    for site, findings in results:
         for remark in findings.remarks:
-            _warn(f"{counts.site}: {remark}")
-        ran = True
-        yield counts.site, findings
+            _warn(f"{site}: {remark}" if findings.ran else f"{site}: {method} cannot run. {remark}")
+        if findings.ran:
+            ran = True
+            yield site, findings
     if not ran:
-        raise InputError(f"{method.name} could run on no site. It needs {method.needs}.")
+        raise InputError(f"{method} could run on no site. It needs {METHODS[method].needs}.")
 
 
 def _import(given: dict[str, Any]) -> None:
-    workspace = _open_workspace(given)
-    reading = _reported(read_for(workspace, given["files"], _read_options(given)))
-    for site, outcome in import_reading(workspace, reading, given["files"], given["overlap"]).items():
-        _warn(f"{site}: {outcome}.")
+    workspace, details = _open_workspace(given), _details(given)
+    reading = read_for(workspace, given["files"], _read_options(given))
+    for note in reading.notes:
+        _warn(note)
+    outcome = import_reading(workspace, reading, given["files"], given["overlap"])
+    if details:
+        workspace.set_details(dict.fromkeys(outcome, details))
+    for site, text in outcome.items():
+        _warn(f"{site}: {text}.")
 
 
 @click.group(
@@ -179,7 +223,7 @@ def serve(port: int | None, no_browser: bool, demo: bool, **given: Any) -> None:
         _import(given)
     import app
 
-    app.serve(_open_workspace(given), port, open_browser=not no_browser, demo=demo)
+    app.serve(_open_workspace(given), port, open_browser=not no_browser, demo=demo, workers=_workers(given))
 
 
 @lanewatch.command()
@@ -189,26 +233,92 @@ def read(replaced: bool, **given: Any) -> None:
     """Print the counts as understood."""
     if replaced and given["files"]:
         raise InputError("--replaced is about the workspace. Leave out the files.")
-    if replaced:
-        _print(replaced_counts(_open_workspace(given), counts.site) for counts in _sites(given))
+    work = _work(given)
+    if replaced and work.study:
+        _print(replaced_counts(work.study.workspace, name) for name in work.names)
     else:
-        _print(map(tables.counts_table, _sites(given)))
+        _print(tables.counts_table(work.counts(name)) for name in work.names)
 
 
 @lanewatch.command()
 @_analysis
 @_input
 def score(**given: Any) -> None:
-    """Print a score and a flag for every interval; higher is stranger."""
-    _print(tables.scores_table(site, findings) for site, findings in _findings(given))
+    """Print a score and a flag for every interval, or day; higher is stranger."""
+    (work, settings), method = _analysed(given), given["method"]
+    results = zip(work.scanner.all_scored(work.names, method, settings), work.names, strict=True)
+    _print(tables.scores_table(*pair) for pair in _remarked(method, ((name, findings) for findings, name in results)))
 
 
 @lanewatch.command()
 @_analysis
 @_input
-def events(**given: Any) -> None:
-    """Print the events in chronological order."""
-    _print([tables.events_table(event for _, findings in _findings(given) for event in findings.events)])
+@_output
+@click.option("--log", type=Path, metavar="FILE", help="A log of incidents, works or weather to match events with.")
+def events(output: Path | None, log: Path | None, **given: Any) -> None:
+    """Print the events in chronological order; with no method, the review queue."""
+    entries = read_logbook(log, given["dates"]) if log else []
+    (work, settings), method = _analysed(given), given["method"]
+    found = dict(_remarked(method, work.scanner.events(work.names, method, settings).items()))
+    marks = {name: work.marks(name, findings.events, entries) for name, findings in found.items()}
+    _print([tables.events_table((event for findings in found.values() for event in findings.events), marks)], output)
+
+
+@lanewatch.command()
+@_input
+def fill(**given: Any) -> None:
+    """Print every interval from first to last, with estimates where there is no count."""
+    work = _work(given)
+    _print(tables.export_table(site)[tables.FILL_COLUMNS] for site in work.cleaner().clean(work.names))
+
+
+@lanewatch.command()
+@_input
+@_output
+def export(output: Path | None, **given: Any) -> None:
+    """Write clean counts with the measured value beside each: .csv, .xlsx, .parquet, or .vol for TMG records."""
+    format, work = format_of(output.name) if output else "csv", _work(given)
+    with replacing(output) if output else nullcontext(sys.stdout.buffer) as file:
+        write_clean(work.cleaner().clean(work.names), file, format)
+
+
+@lanewatch.command()
+@_input
+@_output
+def stats(output: Path | None, **given: Any) -> None:
+    """Print annual statistics, from measured counts alone and with gaps and faults estimated."""
+    work = _work(given)
+    _print([tables.statistics_table(work.cleaner().statistics(work.names))], output)
+
+
+@lanewatch.command()
+@_workspace
+@click.option("-o", "--output", type=Path, metavar="FILE", required=True, help="The HTML file to write.")
+@click.option("--site", "sites", multiple=True, help="A site to cover; by default all.")
+@click.option("--from", "first", type=click.DateTime(["%Y-%m-%d"]), help="The first day.")
+@click.option("--to", "last", type=click.DateTime(["%Y-%m-%d"]), help="The last day.")
+@click.option(
+    "--method",
+    type=click.Choice(list(METHODS), case_sensitive=False),
+    default=DEFAULT_METHOD,
+    metavar="NAME",
+    help="The method whose events are listed.",
+)
+@click.option("--title", default="", help="The report's title.")
+def report(output: Path, sites: Sequence[str], first: Any, last: Any, method: str, title: str, **given: Any) -> None:
+    """Write the findings as one HTML file."""
+    from components.report.build import report_html
+
+    workspace = _open_workspace(given)
+    study = CommandInput.from_workspace(workspace, ReadOptions(), {}, Workers(0)).study
+    assert study
+    chosen = [site for name in sites for site in workspace.sites_named(name)] or workspace.sites()
+    start = pd.Timestamp(first or min(site.start for site in chosen))
+    end = pd.Timestamp(last) + pd.Timedelta(days=1) if last else max(site.end for site in chosen)
+    if start >= end:
+        raise InputError("The period ends before it starts. Check --from and --to.")
+    with replacing(output) as file:
+        file.write(report_html(study, chosen, method, (start, end), title=title).encode())
 
 
 @lanewatch.command("import")
@@ -223,20 +333,60 @@ def import_files(**given: Any) -> None:
 
 @lanewatch.command()
 @_workspace
-@click.option("--load", type=Path, metavar="FILE", help="Add the decisions in a file with the same columns.")
-def decisions(load: Path | None, **given: Any) -> None:
+@_load("decisions")
+@_output
+def decisions(load: Path | None, output: Path | None, **given: Any) -> None:
     """Print the decisions in force, or add those in a file."""
     if load:
         loaded = read_decisions(load)
         added, warnings = load_decisions(_open_workspace(given), loaded)
         _warn("\n".join([*warnings, f"Added {counted(added, 'decision')}; {len(loaded) - added:,} already there."]))
     else:
-        _print([tables.decisions_table(decisions_in_force(_open_workspace(given)))])
+        _print([tables.decisions_table(decisions_in_force(_open_workspace(given)))], output)
+
+
+@lanewatch.command()
+@_workspace
+@_load("entries (start, end, site, text)")
+@click.option("--clear", is_flag=True, help="Remove the entries that are there.")
+@_choice("dates", "The order of day, month and year.")
+def log(load: Path | None, clear: bool, dates: str | None, **given: Any) -> None:
+    """Print the log of incidents, works and weather, or add to it."""
+    workspace = _open_workspace(given)
+    if load or clear:
+        added = store_logbook(workspace, read_logbook(load, dates) if load else [], replace=clear)
+        _warn(f"Added {counted(added, 'entry', 'entries')}.")
+    else:
+        _print([pd.DataFrame(map(vars, stored_logbook(workspace)), columns=["start", "end", "site", "text"])])
+
+
+@lanewatch.command("sites")
+@_workspace
+@_load("time zones, countries, regions and positions")
+def list_sites(load: Path | None, **given: Any) -> None:
+    """Print the workspace's sites, or add their details."""
+    workspace = _open_workspace(given)
+    if load:
+        workspace.set_details(read_site_details(load))
+    else:
+        _print([tables.sites_table(workspace.sites())])
+
+
+@lanewatch.command("settings")
+@_workspace
+@_load("settings")
+def workspace_settings(load: Path | None, **given: Any) -> None:
+    """Print the workspace's settings as JSON, or load them."""
+    if load:
+        load_settings(_open_workspace(given), load)
+    else:
+        sys.stdout.buffer.write(settings_json(_open_workspace(given)).encode())
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     try:
-        lanewatch(arguments, prog_name="lanewatch")
+        with listening(_show_progress()):
+            lanewatch(arguments, prog_name="lanewatch")
     except InputError as error:
         sys.exit(f"lanewatch: {error}")
     except MemoryError:

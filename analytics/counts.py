@@ -69,7 +69,9 @@ class SiteCounts:
         return cls(site, interval, tidy.iloc[order].reset_index(drop=True), timezone)
 
     @classmethod
-    def from_table(cls, site: str, table: pd.DataFrame, timezone: str | None = None) -> "SiteCounts":
+    def from_table(
+        cls, site: str, table: pd.DataFrame, timezone: str | None = None, interval: pd.Timedelta | None = None
+    ) -> "SiteCounts":
         """From a frame shaped like `table`."""
         values = table.to_numpy(float)
         times, columns = np.nonzero(~np.isnan(values))
@@ -83,11 +85,28 @@ class SiteCounts:
                 "estimated": False,
             }
         )
-        return cls.from_rows(site, table.index[1] - table.index[0], rows, timezone)
+        return cls.from_rows(site, interval or table.index[1] - table.index[0], rows, timezone)
 
     def with_values(self, values: np.ndarray) -> "SiteCounts":
-        """The same site with other counts in its table."""
-        return SiteCounts.from_table(self.site, pd.DataFrame(values, self.times, self.table.columns), self.timezone)
+        """The same site with other counts in its table, which keeps its shape whatever is now missing."""
+        table = pd.DataFrame(values, self.times, self.table.columns)
+        changed = SiteCounts.from_table(self.site, table, self.timezone, self.interval)
+        vars(changed)["table"] = table
+        return changed
+
+    def cells_of(self, rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+        """Where some of `rows` lie in the table."""
+        if rows.empty:
+            return np.zeros(0, int), np.zeros(0, int)
+        lanes = pd.MultiIndex.from_arrays([rows.direction.astype(str), rows.lane.astype(str)])
+        return ((rows.time - self.start) // self.interval).to_numpy(), self.table.columns.get_indexer(lanes)
+
+    @cached_property
+    def marked_estimated(self) -> np.ndarray:
+        """Shaped like the table: the counts that the source itself estimated."""
+        marked = np.zeros(self.values.shape, bool)
+        marked[self.cells_of(self.rows[self.rows.estimated & (self.rows.fold == 0)])] = True
+        return marked
 
     @cached_property
     def table(self) -> pd.DataFrame:

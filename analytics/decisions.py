@@ -28,6 +28,8 @@ class Decision:
     def __post_init__(self) -> None:
         if self.verdict not in VERDICTS:
             raise InputError(f"'{self.verdict}' is not a verdict. Use real, faulty or rejected.")
+        if self.value is not None and not (self.verdict == "faulty" and 0 <= self.value <= 1e9):
+            raise InputError("A typed count is a number of 0 or more, and goes with the verdict faulty.")
 
 
 def standing(decisions: Sequence[Decision], site_lanes: Sequence[Lane]) -> list[tuple[Decision, list[Patch]]]:

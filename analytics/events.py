@@ -27,6 +27,8 @@ class Event:
     network: str = ""
     # In vehicles a day, for the daily methods.
     size: float | None = None
+    # About how far the site's AADT would move if this were decided faulty.
+    impact: float | None = None
 
     @property
     def reason(self) -> str:

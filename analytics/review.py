@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from analytics.counts import Lane
 from analytics.decisions import VERDICTS, Decision, standing
@@ -28,7 +29,7 @@ class ReviewRow:
     def status(self) -> str:
         return self.decision.verdict if self.decision else OPEN
 
-    @property
+    @cached_property
     def extent(self) -> Patch:
         return hull(self.patches)
 

@@ -9,6 +9,8 @@ window.lanewatch = {
     lanewatch.set("message", { children: text, is_open: true, icon: isError ? "danger" : "success", duration: isError ? null : 4000 });
   },
 
+  download: (href) => Object.assign(document.createElement("a"), { href, download: "" }).click(),
+
   token: () => Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, "0")).join(""),
 };
 

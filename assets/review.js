@@ -6,6 +6,8 @@
   const toStamp = (time) => new Date(time).toISOString().slice(0, 16);
   const overlap = (one, other) => one.start < other.end && other.start < one.end;
 
+  const signed = (number) => (number == null ? "" : Math.round(number).toLocaleString("en", { signDisplay: "exceptZero" }));
+
   const review = (lanewatch.review = {
     data: null, // the rows and sites, from the server
     grid: null,
@@ -17,6 +19,7 @@
     sought: null, // a span to select when the next rows arrive
 
     isShowing: () => Boolean(review.data && lanewatch.address.isCurrent(review.data.visit)),
+    isPreviewing: () => document.querySelectorAll("#review-tab input")[1].checked,
     status: (row) => review.unconfirmed.get(row.id)?.status ?? row.status,
     pickedRows: () => review.data.rows.filter((row) => review.picked.has(row.id)),
 
@@ -46,7 +49,7 @@
     select(row, picked = row ? [row.id] : []) {
       Object.assign(review, { current: row ?? null, picked: new Set(picked), draft: null, sought: null });
       const decided = picked.length === 1 ? row.decision : null;
-      review.form = { cause: decided?.cause || "suggested", note: decided?.note ?? "", value: "" };
+      review.form = { cause: decided?.cause || "suggested", note: decided?.note ?? "", value: decided?.value ?? "" };
       for (const [name, value] of Object.entries(review.form)) set(`review-${name}`, { value });
       // The two rows that come next stay in view too.
       const position = review.data.rows.indexOf(row);
@@ -92,7 +95,7 @@
       const isNew = !review.current || !overlap(span, review.current);
       const directions = new Set(subject.lanes.map(([direction]) => direction));
       const lanes = isNew && !subject.isNew ? site.lanes.filter(([direction]) => directions.has(direction)) : subject.lanes;
-      review.edit({ ...span, lanes, isNew });
+      review.edit({ ...span, lanes, isNew }, review.isPreviewing());
     },
 
     edit(changes, withEvidence = false) {
@@ -115,6 +118,7 @@
       set("review-state", { children: state, className: `status status-${review.draft || !subject ? "draft" : review.status(subject)}` });
       set("review-reason", { children: reason });
       set("review-series", { hidden: !review.current?.series });
+      set("review-network", { hidden: !review.current?.network });
       const lanes = subject ? review.data.sites[subject.site].lanes : [];
       const disabled = !subject || review.picked.size > 1;
       set("review-lanes", {
@@ -125,8 +129,8 @@
       for (const verdict of ["real", "faulty", "rejected"]) set(`decide-${verdict}`, { disabled: !subject });
       if (!withEvidence || (subject && !(subject.lanes.length && subject.start && subject.start < subject.end))) return;
       const { site, start, end } = subject ?? {};
-      set("review-subject", { data: { site, start, end, lanes: subject?.lanes, drawn: Date.now() } });
-      lanewatch.address.note({ at: review.data.allSites ? site : "", start, end, direction: subject?.direction ?? "", draft: "" });
+      set("review-subject", { data: { site, start, end, lanes: subject?.lanes, patches: subject?.patches, value: review.form.value, drawn: Date.now() } });
+      lanewatch.address.note({ at: review.data.allSites ? site : "", start, end, direction: subject?.direction ?? "", draft: "", pick: "" });
     },
   });
 
@@ -141,7 +145,8 @@
     if (draft) return [title, "Changed", `${row.reason} The decision will cover the lanes and times below; the rest is rejected. Esc cancels.`];
     if (picked.size > 1) return [title, `${picked.size} rows selected`, row.reason];
     const status = review.status(row);
-    const context = (row.matches ? ` Calendar and log: ${row.matches}.` : "") + (row.methods.length ? ` Seen by: ${row.methods.join(", ")}.` : "");
+    const effect = row.impact == null ? "" : ` If faulty, AADT moves by about ${signed(row.impact)}.`;
+    const context = effect + (row.matches ? ` Calendar and log: ${row.matches}.` : "") + (row.methods.length ? ` Seen by: ${row.methods.join(", ")}.` : "");
     const part = row.isPart && status === "open" ? "The undecided part of an event. " : "";
     return [title, row.decision && status === row.status ? `${status} · ${row.decision.by}` : status, part + row.reason + context];
   }
@@ -161,6 +166,7 @@
     const hasFocus = toTime(query.start ?? "") < toTime(query.end ?? "");
     const row = hasFocus ? nearest(wanted) : null;
     review.select(row ?? firstOpen());
+    if (query.pick && row?.network) lanewatch.actions.selectNetwork();
     const lanes = sites[site].lanes.filter(([direction]) => !query.direction || direction === query.direction);
     if (hasFocus && !row && query.draft) review.edit({ ...wanted, lanes, isNew: true }, true);
   }
@@ -185,11 +191,13 @@
     const name = target.id.replace("review-", "");
     if (name in review.form) review.form[name] = target.value;
     if (type !== "change") return;
-    if (name === "start" || name === "end") {
+    if (name === "value") {
+      review.redraw(true);
+    } else if (name === "start" || name === "end") {
       if (target.value > "1700") review.edit({ [name]: target.value }, true);
     } else if (target.closest("#review-lanes")) {
       const ticks = document.querySelectorAll("#review-lanes input");
-      review.edit({ lanes: review.data.sites[(review.draft ?? review.current).site].lanes.filter((_, index) => ticks[index].checked) });
+      review.edit({ lanes: review.data.sites[(review.draft ?? review.current).site].lanes.filter((_, index) => ticks[index].checked) }, review.isPreviewing());
     }
   }
   document.addEventListener("input", edited, true);
@@ -198,6 +206,11 @@
   Object.assign(lanewatch.actions, {
     selectAll: () => review.isShowing() && review.pick(review.data.rows),
     selectSeries: () => review.current?.series && review.pick(review.data.rows.filter((row) => row.series === review.current.series)),
+    selectNetwork() {
+      const { current, data } = review;
+      if (!data.allSites) return lanewatch.address.go({ site: "*", at: current.site, pick: "network" });
+      review.pick(data.rows.filter((row) => row.network === current.network && overlap(row, current)));
+    },
     showSimilar: () => review.current && set("review-like", { data: review.current.id }),
     showAll: () => set("review-like", { data: null }),
     addEvent() {
@@ -211,6 +224,7 @@
 
   window.dashAgGridFunctions = Object.assign(window.dashAgGridFunctions ?? {}, {
     lanewatchStatus: (row) => review.status(row),
+    lanewatchSigned: signed,
     lanewatchPicked: (row) => review.picked.has(row.id),
   });
 })();

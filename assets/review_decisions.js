@@ -95,6 +95,7 @@
     u: undo,
     j: (event) => review.step(1, event.shiftKey),
     k: (event) => review.step(-1, event.shiftKey),
+    p: () => set("review-tab", { value: review.isPreviewing() ? "chart" : "fill" }),
     s: () => lanewatch.actions.selectSeries(),
     n: () => document.getElementById("review-note").focus(),
     escape: () => review.select(review.current),

@@ -15,7 +15,7 @@ from components.widgets import Component, action, button, card, chart, icon, tab
 from data.csv_writer import write_csv
 from data.desk import Desk
 from data.memo import Memo
-from data.uploads import safe_file_name
+from data.transfers import safe_file_name
 
 # What pages have shown lately, so that a click can refer to it by a token.
 _SHOWN = Memo(300)
@@ -30,11 +30,13 @@ class Table:
     frame: pd.DataFrame
     formats: Mapping[str, str] = field(default_factory=dict)
     default: str = ",.2f"
+    # How many leading columns are words; by default, those before the first of numbers.
+    texts: int | None = None
 
     @property
     def text_columns(self) -> int:
         numeric = [pd.api.types.is_numeric_dtype(dtype) for dtype in self.frame.dtypes]
-        return numeric.index(True) if any(numeric) else len(numeric)
+        return self.texts or (numeric.index(True) if any(numeric) else len(numeric))
 
     @property
     def cells(self) -> list[list[str]]:

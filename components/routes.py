@@ -103,3 +103,7 @@ def register(server: flask.Flask, desk: Desk) -> None:
             batch, flask.request.args.get("name", ""), flask.request.stream, flask.request.content_length
         )
         return {}
+
+    @server.get("/api/downloads/<batch>")
+    def download(batch: str) -> flask.Response:
+        return flask.send_file(desk.downloads.paths(batch)[0], as_attachment="show" not in flask.request.args)

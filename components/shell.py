@@ -14,12 +14,19 @@ from analytics.counts import DAY
 from analytics.errors import InputError
 from components import method_controls
 from components.address import ALL_SITES, View
-from components.pages import accuracy, days, lanes, review, sites
+from components.pages import accuracy, days, lanes, report, review, sites
 from components.widgets import Component, action, button, icon, link, notice, say
 from data.desk import Desk
 
 # Each page has TITLE, layout(view) and register(app, desk).
-PAGES: dict[str, ModuleType] = {"/": review, "/sites": sites, "/lanes": lanes, "/days": days, "/accuracy": accuracy}
+PAGES: dict[str, ModuleType] = {
+    "/": review,
+    "/sites": sites,
+    "/lanes": lanes,
+    "/days": days,
+    "/report": report,
+    "/accuracy": accuracy,
+}
 
 
 def show_error(error: Exception) -> None:

@@ -13,7 +13,7 @@ from data.readers.vocabulary import direction_spelling
 from data.small_tables import read_small_table
 
 _REQUIRED = ("site", "start", "end", "verdict")
-_OPTIONAL = ("direction", "lanes", "cause", "note", "reviewer", "decided_at")
+_OPTIONAL = ("direction", "lanes", "cause", "note", "reviewer", "decided_at", "value")
 
 
 def read_decisions(path: Path) -> list[Decision]:
@@ -30,8 +30,23 @@ def read_decisions(path: Path) -> list[Decision]:
             span = Span(clean(cell["site"]), direction, tuple(cell["lanes"].split()), starts[row], ends[row])
             verdict = cell["verdict"].strip().lower()
             decisions.append(
-                Decision(span, verdict, cell["cause"], cell["note"], cell["reviewer"], made[row] or pd.NaT)
+                Decision(
+                    span,
+                    verdict,
+                    cell["cause"],
+                    cell["note"],
+                    cell["reviewer"],
+                    made[row] or pd.NaT,
+                    _value(cell["value"]),
+                )
             )
         except InputError as error:
             raise ReadError(table.source, str(error), line) from None
     return decisions
+
+
+def _value(text: str) -> float | None:
+    try:
+        return float(text.replace(",", ".")) if text.strip() else None
+    except ValueError:
+        raise InputError(f"the value '{text}' is not a number.") from None

@@ -5,7 +5,7 @@ import threading
 from data.jobs import Jobs
 from data.readers.reader import Reading
 from data.study import Study
-from data.uploads import Uploads
+from data.transfers import Transfers
 from data.workers import Workers
 from data.workspace.importing import import_reading
 from data.workspace.store import Workspace
@@ -15,7 +15,8 @@ class Desk:
     def __init__(self, workspace: Workspace, prefer_demo: bool = False, workers: Workers | None = None) -> None:
         self.own = Study(workspace, workers=workers)
         self.jobs = Jobs()
-        self.uploads = Uploads(workspace.folder / "cache" / "uploads")
+        self.uploads = Transfers(workspace.folder / "cache" / "uploads")
+        self.downloads = Transfers(workspace.folder / "cache" / "downloads")
         self.prefer_demo = prefer_demo
         self._demo: Study | None = None
         self._lock = threading.Lock()

@@ -35,3 +35,6 @@ class Memo:
         """The result if it is already there, or else None."""
         with self._lock:
             return next(iter(self._slots[key][1]), None) if key in self._slots else None
+
+    def put(self, key: Hashable, result: Result) -> Result:
+        return self.get(key, lambda: result)

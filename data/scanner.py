@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from analytics.counts import SiteCounts
+from analytics.annual import with_impact
+from analytics.counts import Lane, SiteCounts
 from analytics.errors import CannotRun
 from analytics.method import Findings, Surroundings
 from analytics.network.evidence import with_network_evidence
@@ -28,6 +29,7 @@ class Source:
     name: str
     fingerprint: str
     details: Mapping[str, Any]
+    lanes: Sequence[Lane]
     load: Callable[[], SiteCounts]
 
 
@@ -48,6 +50,7 @@ def run_task(task: Task) -> tuple[Findings, Pulse | None]:
         findings = method_named(task.method).run(task.counts, task.settings, task.surroundings)
     except CannotRun as reason:
         findings = Findings(remarks=(str(reason),), ran=False)
+    findings = replace(findings, events=tuple(with_impact(task.counts, event) for event in findings.events))
     pulse = pulse_of(task.counts) if task.method == DEFAULT_METHOD else None
     return findings if task.keep_scores else replace(findings, scores=()), pulse
 
@@ -57,7 +60,11 @@ def sources_of(sites: Sequence[SiteCounts], details: Mapping[str, Any] | None = 
     # A copy is loaded each time, so that what is worked out from it does not stay in memory with the site.
     return {
         counts.site: Source(
-            counts.site, counts.site, {"timezone": counts.timezone, **(details or {})}, partial(replace, counts)
+            counts.site,
+            counts.site,
+            {"timezone": counts.timezone, **(details or {})},
+            replace(counts).lanes,
+            partial(replace, counts),
         )
         for counts in sites
     }
@@ -80,7 +87,7 @@ class Scanner:
         source = self.sources()[name]
         return self._counts.get((name, source.fingerprint), source.load)
 
-    def _load(self, name: str) -> SiteCounts:
+    def load(self, name: str) -> SiteCounts:
         """Without pushing the sites in view out of memory."""
         source = self.sources()[name]
         return self._counts.peek((name, source.fingerprint)) or source.load()
@@ -114,7 +121,7 @@ class Scanner:
         )
 
     def all_scored(self, names: Sequence[str], method: str, settings: Settings) -> Iterator[Findings]:
-        results = self.workers.map(run_task, names, lambda name: self._task(self._load(name), method, settings, True))
+        results = self.workers.map(run_task, names, lambda name: self._task(self.load(name), method, settings, True))
         return (findings for findings, _ in results)
 
     def _keep(self, name: str, method: str, key: str, findings: Findings, pulse: Pulse | None) -> Findings:
@@ -141,7 +148,7 @@ class Scanner:
             found[wanted[0]] = replace(self.scored(wanted[0], method, settings), scores=())
         else:
             results = self.workers.map(
-                run_task, wanted, lambda name: self._task(self._load(name), method, settings, False)
+                run_task, wanted, lambda name: self._task(self.load(name), method, settings, False)
             )
             for result, name in zip(results, wanted, strict=True):
                 found[name] = self._keep(name, method, keys[name], *result)
@@ -180,7 +187,7 @@ class Scanner:
         if whole := self._networks.peek(everything):
             return whole
         lacking = [name for name in sources if not self._known_pulse(name)]
-        for pulse in self.workers.map(pulse_of, lacking if complete else [], self._load):
+        for pulse in self.workers.map(pulse_of, lacking if complete else [], self.load):
             self._keep_pulse(pulse)
         left_out = set() if complete else set(lacking)
         known = tuple(entry for entry in everything if entry[0] not in left_out)

@@ -12,6 +12,7 @@ from analytics.method import Findings
 from analytics.review import ReviewRow, review_rows
 from analytics.settings import Settings
 from data.cache import ResultCache, digest_of
+from data.cleaning import Cleaner
 from data.logbook import stored_logbook
 from data.memo import Memo
 from data.scanner import Scanner, Source
@@ -24,7 +25,7 @@ class Study:
     def __init__(self, workspace: Workspace, is_demo: bool = False, workers: Workers | None = None) -> None:
         self.workspace, self.is_demo = workspace, is_demo
         self.scanner = Scanner(self._sources, ResultCache(workspace.folder / "cache" / "results"), workers)
-        self.memo = Memo(64)
+        self.memo, self._statistics = Memo(64), Memo(2000)
 
     def _sources(self) -> Mapping[str, Source]:
         sites = self.workspace.sites()
@@ -37,6 +38,7 @@ class Study:
                         site.name,
                         digest_of(site.file, sorted(site.details.items())),
                         site.details,
+                        site.lanes,
                         partial(self.workspace.counts, site),
                     )
                     for site in sites
@@ -82,6 +84,11 @@ class Study:
 
     def rows(self, name: str, method: str) -> list[ReviewRow]:
         return self.memo.get(("rows", name, method, self.state()), lambda: self.all_rows([name], method)[name])
+
+    def cleaner(self) -> Cleaner:
+        return self.memo.get(
+            ("cleaner", self.state()), lambda: Cleaner(self.scanner, self.workspace.log.by_site(), self._statistics)
+        )
 
     def calendar(self, name: str) -> Calendar:
         return calendar_of(self.workspace.site(name).details)

@@ -7,15 +7,43 @@ import pandas as pd
 from analytics.counts import SiteCounts
 from analytics.decisions import Decision
 from analytics.events import Event, chronological
+from analytics.filling.clean import Clean
 from analytics.logbook import LogEntry, matches_text
 from analytics.method import Findings
 from analytics.spans import Span
+from data.cleaning import SiteStatistics
+from data.site_details import DETAILS
+from data.workspace.store import StoredSite
 
 SPAN_COLUMNS = ["site", "direction", "lanes", "start", "end"]
 COUNT_COLUMNS = ["site", "direction", "lane", "time", "count", "estimated"]
+EXPORT_COLUMNS = [*COUNT_COLUMNS[:5], "source", "measured", "low", "high"]
+FILL_COLUMNS = [name for name in EXPORT_COLUMNS if name != "measured"]
+# With the decimals that each is given to.
+_FIGURES = {
+    "aadt_simple": 2,
+    "aadt_aashto": 2,
+    "aadt_fhwa": 2,
+    "hour30": 2,
+    "k30": 5,
+    "d30": 5,
+    "complete_days": 0,
+    "estimated_share": 5,
+}
 SCORE_COLUMNS = ["site", "direction", "time", "score", "flag", "lane"]
-EVENT_COLUMNS = [*SPAN_COLUMNS, "method", "kind", "score", "reason", "cause", "series", "matches", "size"]
-DECISION_COLUMNS = [*SPAN_COLUMNS, "verdict", "cause", "note", "reviewer", "decided_at"]
+EVENT_COLUMNS = [
+    *SPAN_COLUMNS,
+    "method",
+    "kind",
+    "score",
+    "reason",
+    "cause",
+    "series",
+    "matches",
+    "size",
+    "aadt_change",
+]
+DECISION_COLUMNS = [*SPAN_COLUMNS, "verdict", "cause", "note", "reviewer", "decided_at", "value"]
 
 
 def in_time_order(rows: pd.DataFrame) -> pd.DataFrame:
@@ -27,6 +55,28 @@ def in_time_order(rows: pd.DataFrame) -> pd.DataFrame:
 
 def counts_table(counts: SiteCounts) -> pd.DataFrame:
     return in_time_order(counts.rows).assign(site=counts.site)[COUNT_COLUMNS]
+
+
+def export_table(cleaned: Clean) -> pd.DataFrame:
+    return in_time_order(cleaned.rows()).assign(site=cleaned.counts.site)[EXPORT_COLUMNS]
+
+
+def statistics_table(sites: Iterable[SiteStatistics]) -> pd.DataFrame:
+    rows = [
+        (
+            site.site,
+            annual.direction,
+            annual.year,
+            basis,
+            *(getattr(annual, name) for name in _FIGURES),
+            " ".join(annual.remarks),
+        )
+        for site in sites
+        for basis, annuals in (("measured", site.measured), ("filled", site.filled))
+        for annual in annuals
+    ]
+    table = pd.DataFrame(rows, columns=["site", "direction", "year", "basis", *_FIGURES, "remarks"])
+    return table.round(_FIGURES)
 
 
 def scores_table(site: str, findings: Findings) -> pd.DataFrame:
@@ -62,6 +112,7 @@ def events_table(events: Iterable[Event], marks: Mapping[str, Sequence[LogEntry]
             event.series,
             matches_text((marks or {}).get(event.span.site, ()), event.span),
             event.size,
+            event.impact,
         )
         for event in sorted(events, key=chronological)
     ]
@@ -77,7 +128,24 @@ def decisions_table(decisions: Iterable[Decision]) -> pd.DataFrame:
             decision.note,
             decision.reviewer,
             decision.decided_at,
+            decision.value,
         )
         for decision in decisions
     ]
     return pd.DataFrame(rows, columns=DECISION_COLUMNS)
+
+
+def sites_table(sites: Iterable[StoredSite]) -> pd.DataFrame:
+    rows = [
+        (
+            site.name,
+            site.start,
+            site.end,
+            site.summary["interval"] // 60,
+            len(site.lanes),
+            round(site.summary["coverage"], 4),
+            *map(site.details.get, DETAILS),
+        )
+        for site in sites
+    ]
+    return pd.DataFrame(rows, columns=["site", "start", "end", "minutes", "series", "coverage", *DETAILS])

@@ -11,6 +11,7 @@ import pandas as pd
 from analytics.clusters import runs
 from analytics.context.departures import expected_band
 from analytics.counts import SiteCounts
+from analytics.filling.clean import Clean
 from analytics.lanes.mahalanobis import shares
 from analytics.logbook import LogEntry
 from analytics.method import Scores
@@ -212,6 +213,36 @@ def counts_panel(
         hint = "the pale bands are what is expected"
         traces[:0] = [_band(times, low[:, column], high[:, column], counts.interval, column) for column in columns]
     return Panel("Lane counts", hint, count_unit(counts), traces, 1.7, {"rangemode": "tozero"})
+
+
+def estimate_traces(cleaned: Clean, columns: Sequence[int], rows: slice) -> list[Trace]:
+    """Dashed lines with 90% intervals where counts were decided faulty."""
+    counts, traces = cleaned.counts, list[Trace]()
+    for column in (column for column in columns if cleaned.faulty[rows, column].any()):
+        values = np.where(cleaned.faulty[rows, column], cleaned.values[rows, column], np.nan)
+        drawn = thin(values, 300)
+        trace = line(
+            counts.times[rows][drawn],
+            values[drawn],
+            counts.interval,
+            "Estimate",
+            colour(column),
+            0,
+        )
+        trace.update(showlegend=not traces, legendgroup="estimates")
+        trace["line"].update(dash="dash", width=2)
+        if len(drawn) <= _MARKED_POINTS and (~np.isnan(values)).sum() <= 24:
+            below, above = (numbers(np.abs(edge[rows, column] - values), 0) for edge in (cleaned.low, cleaned.high))
+            trace["error_y"] = {
+                "array": above,
+                "arrayminus": below,
+                "thickness": 1,
+                "width": 2,
+                "color": colour(column),
+            }
+            trace["marker"].update(symbol="circle-open", size=6)
+        traces.append(trace)
+    return traces
 
 
 def shares_panel(counts: SiteCounts, columns: Sequence[int], rows: slice, mode: str = "stack") -> Panel:

@@ -43,6 +43,8 @@ class Profile:
 
 
 TMG_DIRECTIONS = dict(zip("1234567890", ["N", "NE", "E", "SE", "S", "SW", "W", "NW", "N+S", "E+W"], strict=True))
+# The restriction code for a counter problem. Lanewatch writes it on days that hold estimates.
+TMG_ESTIMATED = "2"
 _TMG_CODES = {"direction": TMG_DIRECTIONS, "lane": {"0": TOTAL}}
 _TMG_NAMES = (
     "record type",
@@ -80,7 +82,12 @@ _PEMS_STAMP = r"\d\d/\d\d/\d{4} \d\d:\d\d:\d\d"
 PROFILES = (
     _tmg("2013", year_digits=4),
     _tmg("2001", year_digits=2),
-    Profile("FHWA TMG volume records (pipe)", headers=("station_id", "travel_dir", "travel_lane"), codes=_TMG_CODES),
+    Profile(
+        "FHWA TMG volume records (pipe)",
+        headers=("station_id", "travel_dir", "travel_lane"),
+        codes=_TMG_CODES,
+        marks=Marks("restrictions", estimated=(TMG_ESTIMATED,)),
+    ),
     Profile(
         "FHWA TMG volume records (pipe)",
         record=r"[3V]\|\d+\|\w*\|[^|]+\|\d\|\d\|\d{2,4}\|\d\d?\|\d\d?\|\d?(\|[ \d-]*){24,25}",

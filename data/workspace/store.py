@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 import platformdirs
 
+from analytics.annual import latest_simple_aadt
 from analytics.counts import Lane, SiteCounts, natural_key
 from analytics.errors import InputError
 from data.readers.grid import clean
@@ -115,6 +116,9 @@ class Workspace:
             return found
         raise InputError(f"There is no site '{name}' in the workspace. It may have been renamed or removed.")
 
+    def sites_named(self, name: str) -> list[StoredSite]:
+        return [self.site(name)]
+
     def counts(self, site: StoredSite) -> SiteCounts:
         return SiteCounts(site.name, site.interval, self.rows(site), site.details.get("timezone"))
 
@@ -153,6 +157,7 @@ class Workspace:
             "lanes": counts.lanes,
             "start": counts.start.isoformat(),
             "end": counts.end.isoformat(),
+            "aadt": latest_simple_aadt(counts),
             "coverage": float(coverage.mean()),
             "strip": [round(part.mean(), 2) for part in np.array_split(coverage, min(_STRIP_PARTS, len(coverage)))],
         }
@@ -234,6 +239,10 @@ class Workspace:
         with self.database.reading() as connection:
             row = connection.execute("SELECT value FROM settings WHERE key = ?", (key,)).fetchone()
         return json.loads(row[0]) if row else default
+
+    def all_settings(self) -> dict[str, Any]:
+        with self.database.reading() as connection:
+            return {key: json.loads(value) for key, value in connection.execute("SELECT * FROM settings ORDER BY key")}
 
     def save_setting(self, key: str, value: Any) -> None:
         self.change_setting(key, lambda _: value)

@@ -96,7 +96,7 @@ def test_the_counts_tab_shows_table_7(review):
 
 
 def test_lanes_links_a_point_to_its_time_and_back_to_review(review):
-    review.get_by_role("link", name="Open in Lanes").click()
+    review.get_by_role("link", name="Lanes").last.click()
     expect(review.locator("#lanes-focus")).to_contain_text("Tue 18 Mar 2008, 10:00–13:00")
     expect(review.locator("#lanes-scatter")).to_contain_text("99%")
     x, y = review.evaluate(

@@ -4,6 +4,7 @@ import math
 import time
 
 import dash
+import dash_bootstrap_components as dbc
 import numpy as np
 from dash import ALL, Input, html
 
@@ -54,6 +55,7 @@ def layout(view: View) -> Component:
             "Curve for",
             select("accuracy-method", {name: method.title for name, method in METHODS.items()}, view.method),
         ),
+        dbc.Checkbox(id="accuracy-slow", label="Include the two slow daily methods", value=False),
     ]
     return html.Div(
         [html.Div(controls, className="toolbar"), slow_part("detection", "detection-grid")], className="stack"
@@ -148,11 +150,12 @@ def _offer(method: str, judged: list[Judged]) -> Component:
 def register(app: dash.Dash, desk: Desk) -> None:
     measurements = Memo(8)
 
-    def show(view: View, truth: str, method: str, _saved: float) -> Component:
+    def show(view: View, truth: str, method: str, with_slow: bool, _saved: float) -> Component:
         study, sites = view.study, [site.name for site in view.sites]
+        methods = [name for name, own in METHODS.items() if with_slow or not own.slow or name == method]
         result = measurements.get(
-            (study.state(), *sites, truth, view.period),
-            lambda: measure(study, sites, list(METHODS), truth, view.period),
+            (study.state(), *sites, truth, view.period, *methods),
+            lambda: measure(study, sites, methods, truth, view.period),
         )
         if not any(result.judged.values()):
             return notice(*_EMPTY[truth])
@@ -177,7 +180,12 @@ def register(app: dash.Dash, desk: Desk) -> None:
         app,
         desk,
         "detection",
-        [Input("accuracy-truth", "value"), Input("accuracy-method", "value"), Input("settings-saved", "data")],
+        [
+            Input("accuracy-truth", "value"),
+            Input("accuracy-method", "value"),
+            Input("accuracy-slow", "value"),
+            Input("settings-saved", "data"),
+        ],
         show,
     )
 

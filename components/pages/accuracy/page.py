@@ -3,13 +3,13 @@
 import dash
 
 from components.address import View
-from components.pages.accuracy import detection
+from components.pages.accuracy import detection, filling
 from components.tabs import tabbed
 from components.widgets import Component
 from data.desk import Desk
 
 TITLE = "Accuracy"
-_TABS = {"detection": ("Finding events", detection.layout)}
+_TABS = {"detection": ("Finding events", detection.layout), "filling": ("Filling gaps", filling.layout)}
 
 
 def layout(view: View) -> Component:
@@ -18,3 +18,4 @@ def layout(view: View) -> Component:
 
 def register(app: dash.Dash, desk: Desk) -> None:
     detection.register(app, desk)
+    filling.register(app, desk)

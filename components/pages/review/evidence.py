@@ -8,12 +8,23 @@ import pandas as pd
 from dash import html
 
 from analytics.counts import DAY, HOUR, Lane, SiteCounts
+from analytics.decisions import Decision
+from analytics.filling.clean import Clean
 from analytics.lanes.mahalanobis import shares
 from analytics.method import Scores
 from analytics.registry import METHODS
+from analytics.spans import Patch
 from components.address import View
 from components.charts.theme import Figure, blank
-from components.charts.timelines import Period, counts_panel, score_panel, shading, shares_panel, timelines
+from components.charts.timelines import (
+    Period,
+    counts_panel,
+    estimate_traces,
+    score_panel,
+    shading,
+    shares_panel,
+    timelines,
+)
 from components.widgets import Component, table
 
 WINDOWS = {"close": "Close", "days": "Days", "weeks": "Weeks"}
@@ -49,7 +60,22 @@ class Subject:
         ]
 
 
-def evidence_chart(subject: Subject, window: str) -> Figure:
+def _if_faulty(subject: Subject, row: Mapping, rows: slice) -> Clean:
+    """The clean counts as they would be with this row decided faulty, and with the typed value if there is one."""
+    counts, value = subject.counts, float(row["value"]) if row.get("value") not in (None, "") else None
+    patches = (
+        Patch(frozenset(Lane(*lane) for lane in own["lanes"]), pd.Timestamp(own["start"]), pd.Timestamp(own["end"]))
+        for own in row.get("patches") or [row]
+    )
+    trial = [
+        Decision(span, "faulty", "", "", "", counts.start, value)
+        for patch in patches
+        for span in patch.spans(counts.site, counts.lanes)
+    ]
+    return subject.view.study.cleaner().preview(trial, rows)
+
+
+def evidence_chart(subject: Subject, window: str, preview: Mapping | None = None) -> Figure:
     counts, (start, end), view = subject.counts, subject.period, subject.view
     close = max(min(12 * HOUR, 72 * counts.interval), (end - start) / 2, 10 * counts.interval)
     margin = {"close": close, "days": max(3 * DAY, 3 * close), "weeks": max(15 * DAY, 8 * close)}[window]
@@ -57,8 +83,11 @@ def evidence_chart(subject: Subject, window: str) -> Figure:
     rows = counts.between(*period)
     if rows.start == rows.stop:
         return blank("There are no counts at this time.")
-    panels = [counts_panel(counts, subject.columns, rows, with_expected=True)]
+    panels = [counts_panel(counts, subject.columns, rows, with_expected=not preview)]
     panels[0].hint = "pale bands are what is expected; drag across to narrow this event or to add another"
+    if preview:
+        panels[0].traces += estimate_traces(_if_faulty(subject, preview, rows), subject.columns, rows)
+        panels[0].hint = "dashed lines would replace the counts if this is decided faulty; whiskers are 90% intervals"
     if len(subject.columns) > 1:
         panels.append(shares_panel(counts, subject.columns, rows))
         panels[-1].weight = 0.7

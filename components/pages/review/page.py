@@ -40,6 +40,7 @@ _KEYS = {
     "r": "Reject: a false alarm",
     "u": "Undo your last decision",
     "j / k": "Next and previous row; with Shift, select several",
+    "p": "Preview what would replace the counts if they are faulty",
     "s": "Select the whole series of a recurring event",
     "n": "Write a note; Enter or Esc returns to the keys",
     "Esc": "Back to one row, as it was flagged",
@@ -93,18 +94,30 @@ def _verdict(label: str, verdict: str, key: str) -> Component:
 def _evidence_pane() -> Component:
     time = {"type": "datetime-local", "size": "sm"}
     views = [
-        switch("review-tab", {"chart": "Chart", "table": "Counts"}),
+        switch("review-tab", {"chart": "Chart", "fill": "If faulty", "table": "Counts"}),
+        html.Label(
+            dbc.Input(id="review-value", type="number", min=0, placeholder="Own count", size="sm"),
+            id="review-own",
+            title="With Faulty: your own count for each lane and interval, in place of the estimate",
+        ),
         switch("review-window", WINDOWS, persistence=True, persistence_type="session"),
-        button("Show similar", title="List the events that resemble this one", **action("showSimilar")),
+        button("Similar", title="List the events that resemble this one", **action("showSimilar")),
         button(
-            "Select series",
+            "Series",
             "review-series",
             hidden=True,
             title="Select all the events that recur with this one",
             **action("selectSeries"),
         ),
-        link([icon("graph-up"), " Open in Lanes"], "/lanes", "btn btn-sm btn-plain"),
-        button([icon("plus-lg"), " Add event"], title="Mark a span that no method flagged", **action("addEvent")),
+        button(
+            "At all sites",
+            "review-network",
+            hidden=True,
+            title="Select this event at every site that saw it",
+            **action("selectNetwork"),
+        ),
+        link([icon("graph-up"), " Lanes"], "/lanes", "btn btn-sm btn-plain"),
+        button([icon("plus-lg"), " Add"], title="Mark a span that no method flagged", **action("addEvent")),
     ]
     extent = [
         dbc.Checklist(id="review-lanes", options=[], value=[], inline=True, className="lane-ticks"),
@@ -112,9 +125,8 @@ def _evidence_pane() -> Component:
         labelled("to", dbc.Input(id="review-end", **time)),
     ]
     decision = [
-        select("review-cause", {"suggested": "Cause as suggested", **CAUSES}),
+        select("review-cause", {"suggested": "Suggested cause", **CAUSES}),
         dbc.Input(id="review-note", placeholder="Note", size="sm", autocomplete="off", className="grow"),
-        dbc.Input(id="review-value", type="hidden"),
         _verdict("Real", "real", "a"),
         _verdict("Faulty", "faulty", "f"),
         _verdict("Reject", "rejected", "r"),
@@ -210,9 +222,10 @@ def register(app: dash.Dash, desk: Desk) -> None:
         "(change) => lanewatch.review.dragged(change)", Input("review-chart", "relayoutData"), prevent_initial_call=True
     )
     app.clientside_callback(
-        "(tab) => [tab != 'chart', tab == 'chart']",
+        "(tab) => [tab == 'table', tab != 'table', tab != 'fill']",
         Output("review-chart-box", "hidden"),
         Output("review-counts", "hidden"),
+        Output("review-own", "hidden"),
         Input("review-tab", "value"),
     )
 
@@ -245,4 +258,8 @@ def register(app: dash.Dash, desk: Desk) -> None:
         if not row or not row.get("site"):
             return blank("Nothing is selected."), None
         subject = Subject.of(View.of(desk.study, address), row)
-        return (evidence_chart(subject, window), no_update) if tab == "chart" else (no_update, evidence_table(subject))
+        return (
+            (no_update, evidence_table(subject))
+            if tab == "table"
+            else (evidence_chart(subject, window, row if tab == "fill" else None), no_update)
+        )

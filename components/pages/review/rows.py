@@ -21,7 +21,7 @@ STATUSES = {
     "faulty": "Faulty",
     "rejected": "Rejected",
 }
-ORDERS = {"time": "By time", "score": "By magnitude"}
+ORDERS = {"time": "By time", "score": "By magnitude", "impact": "By AADT effect"}
 ANY_DIRECTION = "*"
 
 
@@ -30,9 +30,9 @@ def columns(all_sites: bool) -> list[dict]:
     return [
         {"colId": "tick", "headerName": "", "width": 28, "minWidth": 28, "cellClass": "tick", "resizable": False},
         *([{"field": "site", "flex": 1, "minWidth": 84, "tooltipField": "site"}] * all_sites),
-        {"field": "when", "headerName": "Start", "width": 148, "tooltipField": "period"},
+        {"field": "when", "headerName": "Start", "width": 144, "tooltipField": "period"},
         {"field": "length", "headerName": "For", "width": 54, "type": "rightAligned", "hide": all_sites},
-        {"field": "where", "headerName": "Lanes", "width": 62, "tooltipField": "where"},
+        {"field": "where", "headerName": "Lanes", "width": 54, "tooltipField": "where"},
         {
             "field": "what",
             "headerName": "Suggests",
@@ -49,9 +49,17 @@ def columns(all_sites: bool) -> list[dict]:
             "valueFormatter": {"function": "params.value == null ? '' : params.value.toFixed(1)"},
         },
         {
+            "field": "impact",
+            "headerName": "AADT",
+            "headerTooltip": "About how far AADT would move if this were decided faulty",
+            "width": 54,
+            "type": "rightAligned",
+            "valueFormatter": {"function": "lanewatchSigned(params.value)"},
+        },
+        {
             "colId": "status",
             "headerName": "Status",
-            "width": 70,
+            "width": 72,
             "valueGetter": status,
             "cellClassRules": {
                 f"status status-{name}": f"params.value == '{name}'"
@@ -66,6 +74,11 @@ def where_text(patch: Patch, site: str, site_lanes: Sequence[Lane]) -> str:
     return ", ".join(" ".join((span.direction, *span.lanes)).strip() or "All" for span in spans)
 
 
+def row_id(row: ReviewRow, site_lanes: Sequence[Lane]) -> str:
+    extent = row.extent
+    return f"{row.site}|{where_text(extent, row.site, site_lanes)}|{stamp(extent.start)}|{stamp(extent.end)}"
+
+
 def record(row: ReviewRow, site_lanes: Sequence[Lane], marks: Sequence[LogEntry]) -> dict:
     extent, event, decision = row.extent, row.event, row.decision
     where, directions = where_text(extent, row.site, site_lanes), {lane.direction for lane in extent.lanes}
@@ -73,7 +86,7 @@ def record(row: ReviewRow, site_lanes: Sequence[Lane], marks: Sequence[LogEntry]
     cause = decision.cause if decision and decision.cause else suggested
     whole_days = extent.start == extent.start.normalize() and not (extent.end - extent.start) % DAY
     return {
-        "id": f"{row.site}|{where}|{stamp(extent.start)}|{stamp(extent.end)}",
+        "id": row_id(row, site_lanes),
         "site": row.site,
         "direction": min(directions) if len(directions) == 1 else "",
         "lanes": sorted(extent.lanes),
@@ -89,6 +102,8 @@ def record(row: ReviewRow, site_lanes: Sequence[Lane], marks: Sequence[LogEntry]
         "score": round(event.score, 1) if event else None,
         "reason": event.reason if event else "Decided by a reviewer. The method as now set flags nothing here.",
         "methods": event.methods if event else (),
+        "impact": event.impact if event and not row.is_part else None,
+        "network": event.network if event else "",
         "series": event.series if event else "",
         "matches": matches_text(marks, Span(row.site, "", (), extent.start, extent.end)),
         "isPart": row.is_part,
@@ -97,6 +112,7 @@ def record(row: ReviewRow, site_lanes: Sequence[Lane], marks: Sequence[LogEntry]
         and {
             "cause": decision.cause,
             "note": decision.note,
+            "value": decision.value,
             "by": f"{decision.reviewer or 'Someone'}, {decision.decided_at:%d %b %Y %H:%M}",
         },
     }

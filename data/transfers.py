@@ -1,10 +1,12 @@
-"""Files dropped on the dashboard, kept on disk until they are imported or discarded."""
+"""Files on their way to or from the browser, kept on disk for a day at most."""
 
 import re
 import shutil
 import time
+import uuid
+from collections.abc import Callable
 from pathlib import Path
-from typing import IO
+from typing import IO, BinaryIO
 
 from analytics.errors import InputError
 from data.workspace.files import replacing
@@ -13,7 +15,7 @@ _KEPT_SECONDS = 24 * 3600
 _CHUNK = 1 << 20
 
 
-class Uploads:
+class Transfers:
     """A batch is the files of one drop; the browser names it."""
 
     def __init__(self, folder: Path) -> None:
@@ -24,7 +26,7 @@ class Uploads:
             raise InputError("The upload is not known. Choose the files again.")
         return self._folder / batch
 
-    def receive(self, batch: str, name: str, stream: IO[bytes], length: int | None) -> None:
+    def _new_path(self, batch: str, name: str) -> Path:
         # Each file gets a numbered folder, so two of the same name can be dropped together.
         folder = self._batch_folder(batch)
         try:
@@ -33,8 +35,18 @@ class Uploads:
             target = folder / f"{len(list(folder.iterdir())):05}" / safe_file_name(name)
             target.parent.mkdir()
         except OSError as error:
-            raise InputError(f"The upload cannot be stored: {error.strerror}.") from None
-        with replacing(target, durable=False) as file:
+            raise InputError(f"The file cannot be stored: {error.strerror}.") from None
+        return target
+
+    def make(self, name: str, write: Callable[[BinaryIO], object]) -> str:
+        """A batch of one file, to be downloaded."""
+        batch = uuid.uuid4().hex
+        with replacing(self._new_path(batch, name), durable=False) as file:
+            write(file)
+        return batch
+
+    def receive(self, batch: str, name: str, stream: IO[bytes], length: int | None) -> None:
+        with replacing(self._new_path(batch, name), durable=False) as file:
             shutil.copyfileobj(stream, file, _CHUNK)
             if length is not None and file.tell() != length:
                 raise InputError(f"The upload of {name} was cut short. Try again.")
@@ -42,7 +54,7 @@ class Uploads:
     def paths(self, batch: str) -> list[Path]:
         if paths := sorted(self._batch_folder(batch).glob("*/[!.]*")):
             return paths
-        raise InputError("The uploaded files are gone. Choose them again.")
+        raise InputError("The files are no longer held. Choose or make them again.")
 
     def discard(self, batch: str) -> None:
         shutil.rmtree(self._batch_folder(batch), ignore_errors=True)

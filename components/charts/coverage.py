@@ -1,0 +1,37 @@
+"""Where each lane has counts."""
+
+from analytics.counts import SiteCounts
+from components.charts.theme import Figure, axis, blank, figure, numbers, plain, stamps, time_axis
+from components.charts.timelines import Period
+
+
+def coverage_chart(counts: SiteCounts, period: Period) -> Figure:
+    present = counts.table.iloc[counts.between(*period)].notna()
+    if present.empty:
+        return blank("There are no counts in this period.")
+    shares = present.resample("D").mean()
+    trace = {
+        "type": "heatmap",
+        "x": stamps(shares.index),
+        "y": [plain(lane.label) for lane in counts.lanes],
+        "z": numbers(100 * shares.to_numpy().T, 0),
+        "colorscale": [[0, "#e69f00"], [0.8, "#f6e3bd"], [1, "#cfe0f0"]],
+        "zmin": 0,
+        "zmax": 100,
+        "ygap": 2,
+        "colorbar": {
+            "thickness": 10,
+            "ticksuffix": "%",
+            "tickvals": [0, 50, 100],
+            "tickfont": {"size": 10},
+            "outlinewidth": 0,
+        },
+    }
+    hint = "The share of each day's counts that is present. Blue is complete; orange is missing."
+    return figure(
+        [trace],
+        "Coverage",
+        hint,
+        xaxis=time_axis(showgrid=False),
+        yaxis=axis(type="category", autorange="reversed", showgrid=False),
+    )

@@ -1,0 +1,1 @@
+"""The findings report: one HTML file that opens offline, prints, and presents."""

@@ -1,0 +1,83 @@
+"""What a command works on: the files it was given, or else the workspace."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from analytics.counts import SiteCounts
+from analytics.errors import InputError
+from analytics.events import Event
+from analytics.logbook import LogEntry, marks_between
+from analytics.settings import Settings
+from data.cache import digest_of
+from data.cleaning import Cleaner
+from data.readers.notes import Note
+from data.readers.options import ReadOptions
+from data.readers.reader import read_files
+from data.scanner import Scanner, sources_of
+from data.site_details import calendar_of
+from data.study import Study
+from data.workers import Workers
+from data.workspace.store import Workspace
+
+
+@dataclass
+class CommandInput:
+    scanner: Scanner
+    names: list[str]
+    study: Study | None = None
+    notes: list[Note] = field(default_factory=list)
+
+    @classmethod
+    def from_files(
+        cls, paths: Sequence[Path], options: ReadOptions, details: Mapping[str, Any], workers: Workers
+    ) -> "CommandInput":
+        """Nothing is stored."""
+        reading = read_files(paths, options)
+        sources = sources_of(reading.sites, details)
+        return cls(Scanner(lambda: sources, workers=workers), list(sources), notes=reading.notes)
+
+    @classmethod
+    def from_workspace(
+        cls, workspace: Workspace, options: ReadOptions, details: Mapping[str, Any], workers: Workers
+    ) -> "CommandInput":
+        if unused := [name for name in options.given() if name != "site"]:
+            flag = "column" if unused[0] == "columns" else unused[0].replace("_", "-")
+            raise InputError(f"--{flag} is for reading files. Name the files too.")
+        if workspace.is_empty():
+            raise InputError(
+                f"The workspace {workspace.folder} is empty. Name a file, or add one with `lanewatch import FILE`."
+            )
+        study = Study(workspace, workers=workers)
+        if details:
+            sources = {
+                name: replace(own, fingerprint=digest_of(own.fingerprint, details), details={**own.details, **details})
+                for name, own in study.scanner.sources().items()
+            }
+            study.scanner.sources = lambda: sources
+        return cls(
+            study.scanner,
+            [site.name for site in (workspace.sites_named(options.site) if options.site else workspace.sites())],
+            study,
+        )
+
+    def settings(self, method: str, flags: Mapping[str, str]) -> Settings:
+        """Flags over what the dashboard has saved. A plain threshold means strictly contiguous clusters."""
+        saved = self.study.given_settings(method) if self.study else {}
+        if "threshold" in flags:
+            saved = {name: value for name, value in saved.items() if name not in ("shoulder", "bridge")}
+        return Settings.parse({**saved, **flags})
+
+    def cleaner(self) -> Cleaner:
+        return self.study.cleaner() if self.study else Cleaner(self.scanner)
+
+    def counts(self, name: str) -> SiteCounts:
+        return self.scanner.load(name)
+
+    def marks(self, name: str, events: Sequence[Event], extra: Sequence[LogEntry]) -> list[LogEntry]:
+        if not events:
+            return []
+        details, entries = self.scanner.sources()[name].details, [*(self.study.logbook() if self.study else ()), *extra]
+        start, end = min(event.span.start for event in events), max(event.span.end for event in events)
+        return marks_between(calendar_of(details), details.get("timezone"), entries, name, start, end)
