@@ -13,6 +13,12 @@ CAUSES = {
     "accident": "Accident",
     "weather": "Weather",
     "special_event": "Special event",
+    # The five types of Lam et al., for junction arms.
+    "hardware_failure": "Hardware failure",
+    "frequent_congestion": "Frequent congestion",
+    "vehicles_blocking": "Vehicles blocking an arm",
+    "low_volume": "Low volume in an arm",
+    "congestion_elsewhere": "Congestion in another arm",
     "unclear": "Unclear",
 }
 

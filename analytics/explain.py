@@ -125,7 +125,7 @@ def diagnose(
     rest_ratio = (comparison.seen[rest].sum() + 1) / (comparison.usual[rest].sum() + 1)
     if rest.any() and abs(rest_ratio - 1) < 1.5 * _CHANGED and not 0.6 < ratios[odd_one][0] / rest_ratio < 1.6:
         return Diagnosis("counter_fault", f"{carried(odd_one)}, while {named(rest)} ran as usual", names(odd_one))
-    if rest.any() and down.any() and lowest < 0.45 * rest_ratio:
+    if rest.any() and down.any() and lowest < 0.45 * rest_ratio and rest_ratio > 0.4:
         return Diagnosis(blocked, f"{carried(odd_one)}; {named(rest)} carried {percent_text(rest_ratio)}")
     in_all = ", in every lane" if rest.any() and (down | up)[working].all() else ""
     if not rest.any() and 1.8 < comparison.ratio < 2.2 and duration > _WORKS_FROM:
@@ -201,7 +201,7 @@ def explained(counts: SiteCounts, span: Span, method: str, score: float, calenda
 def holiday_suggestion(counts: SiteCounts, span: Span, sides: Sequence[Comparison], calendar: Calendar) -> str | None:
     """A holiday moves all lanes together. One that the calendar lacks shows as a working day shaped like a Sunday."""
     lead = sides[0]
-    if not lead.working.any() or lead.ratios[lead.working].max() > 2.2 * lead.ratios[lead.working].min():
+    if not lead.working.any() or lead.ratios[lead.working].max() > max(0.4, 2.2 * lead.ratios[lead.working].min()):
         return None
     days = calendar.holidays(span.start, span.end)
     covered = sum((min(span.end, day + DAY) - max(span.start, day) for day in days), pd.Timedelta(0))

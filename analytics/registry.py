@@ -6,12 +6,25 @@ from analytics.errors import InputError
 from analytics.lanes import warren
 from analytics.method import Method
 from analytics.network.neighbours import NEIGHBOURS
+from analytics.profiles.days import PROFILE_METHODS
+from analytics.profiles.regression import REGRESSION
 from analytics.queue.method import QUEUE
 from analytics.rules.method import RULES
 
 METHODS: dict[str, Method] = {
     method.name: method
-    for method in (QUEUE, CONTEXT, RULES, NEIGHBOURS, warren.VOLUME, warren.SHARE, warren.ALL_LANES, *DAILY_METHODS)
+    for method in (
+        QUEUE,
+        CONTEXT,
+        RULES,
+        NEIGHBOURS,
+        warren.VOLUME,
+        warren.SHARE,
+        warren.ALL_LANES,
+        *DAILY_METHODS,
+        *PROFILE_METHODS,
+        REGRESSION,
+    )
 }
 DEFAULT_METHOD = QUEUE.name
 

@@ -16,12 +16,21 @@ class Setting:
     help: str
     parse: Callable[[str], Any]
     choices: tuple[str, ...] = ()
+    # The default as it would be typed.
+    shown: str = ""
 
 
 def _setting(
-    default: Any, label: str, help: str, parse: Callable[[str], Any] = str, choices: tuple[str, ...] = ()
+    default: Any,
+    label: str,
+    help: str,
+    parse: Callable[[str], Any] = str,
+    choices: tuple[str, ...] = (),
+    shown: str = "",
 ) -> Any:
-    return field(default=default, metadata={"setting": Setting(label, help, parse, choices)})
+    return field(
+        default=default, metadata={"setting": Setting(label, help, parse, choices, shown or str(default or ""))}
+    )
 
 
 def _number(low: float, high: float = math.inf, whole: bool = False) -> Callable[[str], float]:
@@ -45,6 +54,20 @@ def _order(text: str) -> tuple[int, ...]:
             f"'{text}' is not an order. Give six numbers up to 3, such as 1,0,0,0,1,1, with d or D at least 1."
         )
     return digits
+
+
+def _windows(text: str) -> tuple[tuple[int, int], ...]:
+    """Each as minutes from midnight."""
+    matches = [
+        re.fullmatch(r"([0-9]{1,2})(?::([0-5][0-9]))?[-–]([0-9]{1,2})(?::([0-5][0-9]))?", part)
+        for part in re.split(r"[,;]", text.replace(" ", ""))
+    ]
+    windows = tuple(
+        (60 * int(own[1]) + int(own[2] or 0), 60 * int(own[3]) + int(own[4] or 0)) for own in matches if own
+    )
+    if len(windows) < len(matches) or not all(first < stop <= 1440 for first, stop in windows):
+        raise InputError(f"'{text}' is not a list of windows within a day, such as 07:00-10:00,17:00-20:00.")
+    return windows
 
 
 def _names(text: str) -> tuple[str, ...]:
@@ -95,17 +118,50 @@ class Settings:
     )
     level: str = _setting(
         "direction",
-        "Totals of",
-        "Whether daily methods judge each direction, the site or each lane.",
+        "Judge each",
+        "Whether to judge each direction, the whole site or each lane.",
         choices=("direction", "site", "lane"),
     )
     order: tuple[int, ...] = _setting(
-        (1, 0, 0, 0, 1, 1), "ARIMA order", "p,d,q,P,D,Q with a season of a week. Other orders are slower.", _order
+        (1, 0, 0, 0, 1, 1),
+        "ARIMA order",
+        "p,d,q,P,D,Q with a season of a week. Other orders are slower.",
+        _order,
+        shown="1,0,0,0,1,1",
     )
     smoothing: float = _setting(0.3, "Weight", "The weight of the latest week in the moving average.", _number(0.01, 1))
     group: int = _setting(3, "Largest group", "The most days in a row to delete together.", _number(1, 7, whole=True))
     neighbours: tuple[str, ...] = _setting(
         (), "Neighbours", "Sites to compare with, separated by semicolons; by default those that move alike.", _names
+    )
+    weekends: str = _setting(
+        "together",
+        "Weekends",
+        "Whether weekends are judged with working days, as in Xu's paper.",
+        choices=("together", "apart"),
+    )
+    criterion: str = _setting(
+        "residual",
+        "Flag by",
+        "Standardised residual, leverage or Cook's distance.",
+        choices=("residual", "leverage", "cook"),
+    )
+    fit: str = _setting("linear", "Fit", "The curve through the two components.", choices=("linear", "quadratic"))
+    windows: tuple[tuple[int, int], ...] = _setting(
+        ((420, 600), (1020, 1200)),
+        "Windows",
+        "The times of day to study, such as 07:00-10:00,17:00-20:00.",
+        _windows,
+        shown="07:00-10:00,17:00-20:00",
+    )
+    periods: str = _setting(
+        "whole",
+        "Periods",
+        "Take each window whole, or cut into hours or half-hours.",
+        choices=("whole", "hour", "half-hour"),
+    )
+    hours: str = _setting(
+        "together", "Hours", "Whether each hour of a window gets a fit of its own.", choices=("together", "apart")
     )
 
     @classmethod

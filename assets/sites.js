@@ -54,6 +54,14 @@
     });
   }
 
+  lanewatch.reviewClickedSite = (click) => {
+    const point = click?.points[0];
+    if (!point) return;
+    const day = point.customdata ? "" : point.x.slice(0, 10);
+    const site = point.customdata ?? new DOMParser().parseFromString(point.y, "text/html").body.textContent;
+    lanewatch.address.go({ site, tab: "", direction: "", at: "", start: day && `${day}T00:00`, end: day && `${day}T23:59` }, "/");
+  };
+
   const element = (...parts) => React.createElement(...parts);
   window.dashAgGridComponentFunctions = Object.assign(window.dashAgGridComponentFunctions ?? {}, {
     SiteLink: ({ value, data }) => element("a", { href: `${data.page ?? "/"}?site=${encodeURIComponent(value)}`, "data-action": "follow" }, value),

@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from dash import html
 
 from analytics.causes import cause_label
+from analytics.events import Event
 from analytics.phrases import period_text
-from analytics.review import OPEN, ReviewRow
-from components.address import stamp
+from analytics.review import OPEN, ReviewRow, review_rows
+from analytics.spans import Span
+from components.address import View, stamp
 from components.widgets import Component, action, button, icon, link, notice
 
 _VERDICTS = {"real": "Real", "faulty": "Faulty", "rejected": "Reject"}
@@ -19,6 +21,21 @@ def patches_of(row: ReviewRow) -> list[dict]:
     return [
         {"lanes": sorted(patch.lanes), "start": stamp(patch.start), "end": stamp(patch.end)} for patch in row.patches
     ]
+
+
+def span_rows(view: View, spans: Sequence[Span]) -> list[ReviewRow]:
+    """A row for each span of the site in view, with its verdict if it has just one."""
+    decisions, rows = view.study.workspace.log.decisions(view.site.name), []
+    for span in spans:
+        event, near = (
+            Event(span, (), "", 0, "", cause=""),
+            [own for own in decisions if own.span.overlaps(span.start, span.end)],
+        )
+        parts = [row for row in review_rows([event], near, view.site.lanes) if row.event]
+        rows.append(
+            ReviewRow(span.site, (span.patch(view.site.lanes),), event, parts[0].decision if len(parts) == 1 else None)
+        )
+    return rows
 
 
 def verdict_buttons(rows: Sequence[ReviewRow]) -> Component:

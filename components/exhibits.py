@@ -75,7 +75,7 @@ def _tools(site: str, shown: Figure | Table) -> Component:
 
 
 def figure_card(
-    site: str, figure: Figure, height: int | None = 330, id: str | None = None, className: str = ""
+    site: str, figure: Figure, height: int | None = 330, id: str | dict | None = None, className: str = ""
 ) -> Component:
     drawn = chart(id or uuid.uuid4().hex, figure, height)
     return card(

@@ -9,7 +9,7 @@ from dash import ALL, Input, State, html
 
 from analytics.errors import InputError
 from analytics.registry import METHODS, method_named
-from analytics.settings import SETTINGS, Settings
+from analytics.settings import SETTINGS
 from components.address import View
 from components.widgets import Component, icon, labelled, select
 from data.desk import Desk
@@ -18,16 +18,13 @@ from data.desk import Desk
 def setting_control(view: View, method_name: str, name: str, label: str = "") -> Component:
     setting, identity = SETTINGS[name], {"method": method_name, "setting": name}
     saved = view.study.given_settings(method_name).get(name, "")
-    default = METHODS[method_name].threshold if name == "threshold" else getattr(Settings(), name)
+    default = METHODS[method_name].threshold if name == "threshold" else setting.shown
     if setting.choices:
         control = select(
             identity, {choice: choice.replace("-", " ").capitalize() for choice in setting.choices}, saved or default
         )
     else:
-        placeholder = ",".join(map(str, default)) if isinstance(default, tuple) else str(default or "")
-        control = dbc.Input(
-            id=identity, value=saved, placeholder=placeholder, size="sm", debounce=400, autocomplete="off"
-        )
+        control = dbc.Input(id=identity, value=saved, placeholder=default, size="sm", debounce=400, autocomplete="off")
     return labelled(label or setting.label, control, setting.help)
 
 
@@ -60,14 +57,13 @@ def method_controls(
     view: View, names: Iterable[str], chosen: str, key: str = "method", extra: Iterable[Component] = ()
 ) -> Component:
     method = method_named(chosen)
+    titles = {name: METHODS[name].title for name in names}
     first, *others = method.settings
     about = html.P([method.description, f" It needs {method.needs}."])
     expert = [html.Div([setting_control(view, chosen, name), html.Small(SETTINGS[name].help)]) for name in others]
     return html.Div(
         [
-            address_choice(
-                view, key, "Method", {name: METHODS[name].title for name in names}, chosen, method.description
-            ),
+            address_choice(view, key, "Method", titles, chosen, method.description) if titles else None,
             setting_control(view, chosen, first),
             folded(
                 [icon("sliders"), " More"],

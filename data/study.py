@@ -5,8 +5,10 @@ from functools import partial
 
 import pandas as pd
 
+from analytics.annual import latest_simple_aadt
 from analytics.calendar import Calendar
 from analytics.counts import SiteCounts
+from analytics.filling.clean import faulty_cells
 from analytics.logbook import LogEntry, marks_between
 from analytics.method import Findings
 from analytics.review import ReviewRow, review_rows
@@ -18,7 +20,7 @@ from data.memo import Memo
 from data.scanner import Scanner, Source
 from data.site_details import calendar_of
 from data.workers import Workers
-from data.workspace.store import Workspace
+from data.workspace.store import StoredSite, Workspace
 
 
 class Study:
@@ -89,6 +91,18 @@ class Study:
         return self.memo.get(
             ("cleaner", self.state()), lambda: Cleaner(self.scanner, self.workspace.log.by_site(), self._statistics)
         )
+
+    def latest_aadt(self, site: StoredSite) -> Sequence | None:
+        """The year and its simple AADT. It is stored with the counts, and worked out again only after a fault."""
+        decisions = self.memo.get(("decisions", self.state()), self.workspace.log.by_site).get(site.name, ())
+        if not any(decision.verdict == "faulty" for decision in decisions):
+            return site.summary.get("aadt")
+
+        def work() -> Sequence | None:
+            counts = self.scanner.load(site.name)
+            return latest_simple_aadt(counts, ~faulty_cells(counts, decisions)[0])
+
+        return self._statistics.get(("aadt", site.file, *decisions), work)
 
     def calendar(self, name: str) -> Calendar:
         return calendar_of(self.workspace.site(name).details)

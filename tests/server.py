@@ -29,7 +29,9 @@ class Server:
         return Workspace(self.folder / "workspace")
 
     def decisions(self):
-        return decisions_in_force(self.workspace)
+        return decisions_in_force(
+            Workspace(self.workspace.folder / "demo") if self.workspace.is_empty() else self.workspace
+        )
 
     def start(self, *arguments):
         command = [*COMMAND, "serve", *map(str, arguments), "--workspace", "workspace", "--port", "0", "--no-browser"]

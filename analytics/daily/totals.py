@@ -1,5 +1,6 @@
 """Daily totals from counts of any interval."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -9,7 +10,7 @@ import pandas as pd
 from analytics import robust
 from analytics.calendar import Calendar
 from analytics.context.baseline import expected_counts, typical_counts
-from analytics.counts import SiteCounts, per_site
+from analytics.counts import Lane, SiteCounts, per_site
 from analytics.weeks import Weeks
 
 # A day is completed when this share of its usual traffic was counted; summing less would invent events.
@@ -75,15 +76,18 @@ def completed_days(counts: SiteCounts, columns: list[int]) -> tuple[pd.DatetimeI
     return days, np.where(usable[:, None], sums, np.nan), usable & ~whole
 
 
-def daily_series(counts: SiteCounts, level: str = "direction", calendar: Calendar | None = None) -> list[DailySeries]:
-    """For the whole site, each direction or each lane."""
-    parts = {
-        "site": [("", "")],
-        "direction": [(direction, "") for direction in counts.directions],
+def series_parts(counts: SiteCounts, level: str) -> Sequence[Lane]:
+    """The whole site, each direction or each lane; an empty name means all."""
+    return {
+        "site": [Lane("", "")],
+        "direction": [Lane(direction, "") for direction in counts.directions],
         "lane": counts.lanes,
-    }[level]
+    }[level]  # type: ignore[return-value]
+
+
+def daily_series(counts: SiteCounts, level: str = "direction", calendar: Calendar | None = None) -> list[DailySeries]:
     series = []
-    for direction, lane in parts:
+    for direction, lane in series_parts(counts, level):
         days, sums, completed = completed_days(counts, counts.columns(direction, filter(None, [lane])))
         totals = sums.sum(axis=1)
         series.append(

@@ -50,7 +50,7 @@ def _run(counts: SiteCounts, settings: Settings, surroundings: Surroundings) -> 
     for direction in counts.directions:
         roots, recent = (cells[..., counts.columns(direction)] for cells in (baseline.roots, baseline.recent))
         # How strongly this direction follows its neighbours, from the hours in which they moved.
-        moved = np.abs(together) > np.nanquantile(np.abs(np.r_[together.ravel(), 0]), 0.9)
+        moved = np.abs(together) > np.nanquantile(np.abs(np.r_[together.ravel(), 0]), 0.98)
         slope = np.clip(
             np.nan_to_num(robust.median(((roots / recent - 1) / np.where(moved, together, np.nan)).ravel())), 0, 1.5
         )

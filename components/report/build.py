@@ -203,16 +203,13 @@ def _inputs(study: Study, sites: Sequence[StoredSite]) -> list[dict[str, str]]:
 
 
 def _method_words(study: Study, name: str) -> dict[str, str]:
-    method, settings = METHODS[name], study.settings(name)
+    method, given = METHODS[name], study.given_settings(name)
     values = {
-        SETTINGS[own].label: getattr(settings, own) or (method.threshold if own == "threshold" else "")
+        SETTINGS[own].label: given.get(own) or (method.threshold if own == "threshold" else SETTINGS[own].shown)
         for own in method.settings
     }
-    return {
-        "title": method.title,
-        "description": method.description,
-        "settings": "; ".join(f"{label.lower()} {value}" for label, value in values.items() if value),
-    }
+    settings = "; ".join(f"{label.lower()} {value}" for label, value in values.items() if value)
+    return {"title": method.title, "description": method.description, "settings": settings}
 
 
 def _as_json(figure: Figure) -> Markup:

@@ -61,3 +61,22 @@ def test_a_threshold_is_offered_and_applied_only_when_asked(page, server):
     expect(page.locator(".offer")).to_contain_text("of your")
     page.locator(".offer button").click()
     expect(page.locator("#message")).to_contain_text("Review queue now uses")
+
+
+def test_an_event_across_the_network_is_decided_once(page, server):
+    page.goto(server.start() + "/?start=2025-02-11T08:00&end=2025-02-11T18:00")
+    page.click("#review-network")
+    expect(page.locator("#review-state")).to_have_text("4 rows selected")
+    page.keyboard.press("a")
+    expect(page.locator("#review-progress-text")).to_contain_text("4 of")
+    assert len({decision.span.site for decision in server.decisions()}) == 4
+
+
+def test_a_group_of_days_is_decided_together_and_a_view_joins_the_report(page, server):
+    page.goto(server.start() + "/days?tab=profiles&kind=weekdays")
+    page.locator("#profile-groups").get_by_role("button", name="Reject").first.click()
+    expect(page.locator("#profile-groups .btn-rejected")).to_have_count(1)
+    page.get_by_role("button", name="Add to report").first.click()
+    expect(page.locator("#message")).to_contain_text("Added to the report")
+    page.goto(server.url + "/report?tab=findings")
+    expect(page.get_by_label("View: Every day as a curve")).to_be_checked()

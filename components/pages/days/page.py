@@ -3,7 +3,7 @@
 import dash
 
 from components.address import View
-from components.pages.days import totals
+from components.pages.days import peaks, profiles, totals
 from components.tabs import tabbed
 from components.widgets import Component
 from data.desk import Desk
@@ -12,6 +12,8 @@ TITLE = "Days"
 _TABS = {
     "totals": ("Daily totals", totals.layout),
     "compare": ("Compare methods", totals.comparison_layout),
+    "profiles": ("Day profiles", profiles.layout),
+    "peaks": ("Peak periods", peaks.layout),
 }
 
 
@@ -20,5 +22,5 @@ def layout(view: View) -> Component:
 
 
 def register(app: dash.Dash, desk: Desk) -> None:
-    for tab in (totals,):
+    for tab in (totals, profiles, peaks):
         tab.register(app, desk)

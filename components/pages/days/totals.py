@@ -12,17 +12,16 @@ from analytics.daily.methods import DETECTORS, KIND_LABELS, as_event, detect
 from analytics.daily.result import DailyResult
 from analytics.daily.totals import DailySeries, daily_series
 from analytics.errors import CannotRun
-from analytics.events import Event
 from analytics.method import Surroundings
 from analytics.phrases import day_text
 from analytics.progress import stepwise
 from analytics.registry import METHODS
-from analytics.review import ReviewRow, review_rows
+from analytics.review import review_rows
 from analytics.spans import Span
 from components.address import View
 from components.background import register_slow, slow_part
 from components.charts.days import flag_comparison, residual_autocorrelation, totals_chart
-from components.deciding import event_list, undo_button, verdict_buttons
+from components.deciding import event_list, span_rows, undo_button, verdict_buttons
 from components.exhibits import Table, figure_card, table_card
 from components.method_controls import address_choice, direction_choice, method_controls
 from components.widgets import Component, card, remarks, table
@@ -127,16 +126,6 @@ def _show_events(view: View, *_changes: object) -> Component:
     return event_list([row for row in rows if row.extent.start < end and row.extent.end > start], method, KIND_LABELS)
 
 
-def _day_row(view: View, series: DailySeries, day: pd.Timestamp, decisions: list) -> ReviewRow:
-    event = Event(
-        Span(series.site, series.direction, tuple(filter(None, [series.lane])), day, day + DAY), (), "", 0, "", cause=""
-    )
-    rows = [row for row in review_rows([event], decisions, view.site.lanes) if row.event]
-    return ReviewRow(
-        series.site, (event.span.patch(view.site.lanes),), event, rows[0].decision if len(rows) == 1 else None
-    )
-
-
 def _compare(view: View, with_slow: bool, *_changes: object) -> Component:
     series, (start, end) = _chosen(view, "arima"), view.period
     flags, reasons = {}, []
@@ -154,16 +143,11 @@ def _compare(view: View, with_slow: bool, *_changes: object) -> Component:
     if not flags:
         raise CannotRun(reasons[0])
     votes = pd.Series([day for days in flags.values() for day in days], dtype="datetime64[s]").value_counts()
-    decisions = view.study.workspace.log.decisions(series.site)
+    shown = sorted(votes.index[:_MOST_COMPARED_DAYS])
+    spans = [Span(series.site, series.direction, tuple(filter(None, [series.lane])), day, day + DAY) for day in shown]
     rows = [
-        [
-            day_text(day),
-            *("●" * (day in days) for days in flags.values()),
-            verdict_buttons(
-                [_day_row(view, series, day, [own for own in decisions if own.span.overlaps(day, day + DAY)])]
-            ),
-        ]
-        for day in sorted(votes.index[:_MOST_COMPARED_DAYS])
+        [day_text(day), *("●" * (day in days) for days in flags.values()), verdict_buttons([row])]
+        for day, row in zip(shown, span_rows(view, spans), strict=True)
     ]
     title = f"Flagged days, {series.label}" + (
         f": the {len(rows)} of {len(votes)} with most agreement" if len(votes) > len(rows) else ""

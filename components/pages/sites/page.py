@@ -1,6 +1,6 @@
 """The list of sites, and renaming or removing one."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import dash
@@ -10,9 +10,12 @@ from dash import Input, Output, State, dcc, html
 from analytics.counts import DAY
 from analytics.errors import InputError
 from analytics.phrases import counted, duration_text
+from analytics.registry import DEFAULT_METHOD
 from analytics.review import OPEN
 from components.address import View
-from components.pages.sites import preview
+from components.background import progress_bar, register_slow
+from components.pages.sites import network, preview
+from components.tabs import tabbed
 from components.widgets import Component, action, button, card, grid, icon, labelled
 from data.decision_file import read_decisions
 from data.desk import Desk
@@ -58,11 +61,20 @@ _COLUMNS = [
         "sortable": True,
         "valueFormatter": {"function": "params.value == null ? '…' : '' + params.value"},
     },
+    {
+        "field": "aadt",
+        "headerName": "AADT",
+        "width": 84,
+        "type": "rightAligned",
+        "sortable": True,
+        "tooltipField": "year",
+        "valueFormatter": {"function": "params.value == null ? '–' : d3.format(',')(params.value)"},
+    },
     {"colId": "edit", "headerName": "", "width": 70, "cellRenderer": "EditSite"},
 ]
 
 
-def _record(site: StoredSite) -> dict:
+def _record(site: StoredSite, aadt: Sequence | None = None) -> dict:
     directions = [lane.direction for lane in site.lanes]
     return {
         "site": site.name,
@@ -71,9 +83,23 @@ def _record(site: StoredSite) -> dict:
         ),
         "interval": duration_text(site.interval),
         "period": f"{site.start:%d %b %Y} – {site.end.ceil('D') - DAY:%d %b %Y}",
+        "aadt": aadt and round(aadt[1]),
+        "year": aadt and f"The mean complete day of {aadt[0]}, from measured counts that were not decided faulty",
         "strip": site.summary["strip"],
         "coverage": int(1000 * site.summary["coverage"]) / 10,
     }
+
+
+def _with_results(view: View, _: str) -> tuple[list[dict]]:
+    """The list is on the page at once; this adds what takes a scan."""
+    study, sites = view.study, view.study.workspace.sites()
+    rows = study.all_rows([site.name for site in sites], DEFAULT_METHOD)
+    return (
+        [
+            {**_record(site, study.latest_aadt(site)), "open": sum(row.status == OPEN for row in rows[site.name])}
+            for site in sites
+        ],
+    )
 
 
 def _editor() -> Component:
@@ -126,6 +152,10 @@ def _load(desk: Desk, kind: str, path: Path) -> str:
 
 
 def layout(view: View) -> Component:
+    return tabbed(view, {"list": ("Sites and import", _list_layout), "network": ("Network", network.layout)})
+
+
+def _list_layout(view: View) -> Component:
     sites = view.study.workspace.sites()
     lead = (
         "These sites are simulated. Import your own counts and they take the demo's place."
@@ -170,6 +200,7 @@ def layout(view: View) -> Component:
             drop,
             card(
                 heading,
+                progress_bar("sites-scan"),
                 html.Div(
                     grid(
                         "sites-table", _COLUMNS, rowData=[_record(site) for site in sites], getRowId="params.data.site"
@@ -189,6 +220,7 @@ def layout(view: View) -> Component:
 
 def register(app: dash.Dash, desk: Desk) -> None:
     preview.register(app, desk)
+    network.register(app, desk)
     app.clientside_callback(
         "(done) => lanewatch.address.afterChange(done)", Input("site-done", "data"), prevent_initial_call=True
     )
@@ -198,13 +230,9 @@ def register(app: dash.Dash, desk: Desk) -> None:
         prevent_initial_call=True,
     )
 
-    @app.callback(Output("sites-table", "rowData"), Input("sites-table", "id"), State("address", "data"))
-    def count_open_events(_: str, address: Mapping) -> list[dict]:
-        view = View.of(desk.study, address)
-        return [
-            {**_record(site), "open": sum(row.status == OPEN for row in view.study.rows(site.name, view.method))}
-            for site in view.study.workspace.sites()
-        ]
+    register_slow(
+        app, desk, "sites-scan", [Input("sites-table", "id")], _with_results, [Output("sites-table", "rowData")]
+    )
 
     @app.callback(
         Output("site-editor", "is_open"),
