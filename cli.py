@@ -50,7 +50,9 @@ def _all_of(*decorators: Decorator) -> Decorator:
 
 
 def _choice(name: str, help: str) -> Decorator:
-    return click.option(f"--{name}", type=click.Choice(CHOICES[name], case_sensitive=False), help=help)
+    return click.option(
+        f"--{name.replace('_', '-')}", type=click.Choice(CHOICES[name], case_sensitive=False), help=help
+    )
 
 
 _workspace = click.option("--workspace", type=Path, metavar="DIR", help="The workspace folder.")
@@ -72,6 +74,10 @@ _input = _all_of(
     click.option("--zero-is-missing/--zero-is-zero", default=None, help="What a count of zero means."),
     click.option("--absent-is-zero/--absent-is-missing", default=None, help="What an interval with no row means."),
     _choice("conflicts", "Which of two rows that disagree to keep; by default neither."),
+    _choice("measure", "What the values are, where the header does not say."),
+    click.option("--route-trip", metavar="ID", help="For GPS fixes: the trip whose path is the route."),
+    click.option("--segment-metres", type=float, help="For GPS fixes: the length of a segment; by default 1000."),
+    _choice("speed_unit", "For GPS fixes: the unit of their speeds."),
     click.option("--country", help="For public holidays: a two-letter code, such as DE."),
     click.option("--region", help="For public holidays: a state or province, such as BE."),
     click.option("--cores", type=click.IntRange(0), default=0, help="How many cores to use; by default all."),
@@ -229,12 +235,17 @@ def serve(port: int | None, no_browser: bool, demo: bool, **given: Any) -> None:
 @lanewatch.command()
 @_input
 @click.option("--replaced", is_flag=True, help="Print instead the stored counts that later imports replaced.")
-def read(replaced: bool, **given: Any) -> None:
+@click.option("--fixes", is_flag=True, help="Print instead the GPS fixes, with those that were removed marked.")
+def read(replaced: bool, fixes: bool, **given: Any) -> None:
     """Print the counts as understood."""
     if replaced and given["files"]:
         raise InputError("--replaced is about the workspace. Leave out the files.")
     work = _work(given)
-    if replaced and work.study:
+    if fixes and not work.fixes:
+        raise InputError("--fixes needs a file of GPS fixes.")
+    if fixes:
+        _print(own.assign(corridor=name).round({"along": 0, "speed": 2}) for name, own in work.fixes.items())
+    elif replaced and work.study:
         _print(replaced_counts(work.study.workspace, name) for name in work.names)
     else:
         _print(tables.counts_table(work.counts(name)) for name in work.names)

@@ -10,6 +10,7 @@ CAUSES = {
     "lasting_change": "Lasting change",
     "clock_shift": "Clock shift",
     "rubbernecking": "Rubbernecking",
+    "incident": "Incident",
     "accident": "Accident",
     "weather": "Weather",
     "special_event": "Special event",

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, wraps
 from typing import NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
@@ -33,6 +33,14 @@ class Lane(NamedTuple):
         return " ".join(filter(None, self)) or "All traffic"
 
 
+class Segment(NamedTuple):
+    """Where a stretch of road lies in its corridor; the order rises in the direction of travel."""
+
+    corridor: str
+    order: float | None = None
+    metres: float | None = None
+
+
 def natural_key(name: str) -> list[tuple[int, str]]:
     """Sorts lane 2 before lane 10."""
     parts = re.split(r"([0-9]{1,18})", name.casefold())
@@ -49,16 +57,24 @@ class SiteCounts:
 
     `rows` has ROW_COLUMNS and no row for a missing count. `fold` is 1 for the second pass through
     the hour that repeats when the clocks go back. `estimated` is the source's own mark.
+
+    With a `segment`, the site is a stretch of road with one series, whose values are travel times in seconds.
     """
 
     site: str
     interval: pd.Timedelta
     rows: pd.DataFrame
     timezone: str | None = None
+    segment: Segment | None = None
 
     @classmethod
     def from_rows(
-        cls, site: str, interval: pd.Timedelta, rows: pd.DataFrame, timezone: str | None = None
+        cls,
+        site: str,
+        interval: pd.Timedelta,
+        rows: pd.DataFrame,
+        timezone: str | None = None,
+        segment: Segment | None = None,
     ) -> "SiteCounts":
         """Bring rows to the one order and set of types in which equal counts compare equal."""
         tidy = rows[ROW_COLUMNS].astype({"time": "datetime64[s]", "fold": "int8", "count": float, "estimated": bool})
@@ -66,7 +82,7 @@ class SiteCounts:
             names = tidy[column].astype("category").cat.remove_unused_categories()
             tidy[column] = names.cat.set_categories(pd.Index(in_order(names.cat.categories), dtype=str))
         order = np.lexsort((tidy.lane.cat.codes, tidy.direction.cat.codes, tidy.time, tidy.fold))
-        return cls(site, interval, tidy.iloc[order].reset_index(drop=True), timezone)
+        return cls(site, interval, tidy.iloc[order].reset_index(drop=True), timezone, segment)
 
     @classmethod
     def from_table(
@@ -90,7 +106,7 @@ class SiteCounts:
     def with_values(self, values: np.ndarray) -> "SiteCounts":
         """The same site with other counts in its table, which keeps its shape whatever is now missing."""
         table = pd.DataFrame(values, self.times, self.table.columns)
-        changed = SiteCounts.from_table(self.site, table, self.timezone, self.interval)
+        changed = replace(SiteCounts.from_table(self.site, table, self.timezone, self.interval), segment=self.segment)
         vars(changed)["table"] = table
         return changed
 
@@ -183,7 +199,9 @@ class SiteCounts:
     def coverage(self, frequency: str | None = None) -> pd.Series:
         """The share of counts present, by interval or by a pandas frequency. The skipped spring hour is no gap."""
         present = self.table.notna().mean(axis=1)
-        if self.interval <= HOUR:
+        if self.segment:  # readings come when vehicles do, so an hour with any is covered
+            present = present.resample("h").max()
+        elif self.interval <= HOUR:
             present = present[~skipped(self.times, self.timezone)]
         return present.resample(frequency).mean() if frequency else present
 

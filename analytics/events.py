@@ -25,10 +25,12 @@ class Event:
     series: str = ""
     # 'low' or 'high' if most other sites were so too.
     network: str = ""
-    # In vehicles a day, for the daily methods.
+    # In vehicles a day for the daily methods; for an incident, the delay in seconds.
     size: float | None = None
     # About how far the site's AADT would move if this were decided faulty.
     impact: float | None = None
+    # For an incident: the segments that slowed, in the order of travel. The span's site is the head of the queue.
+    segments: tuple[str, ...] = ()
 
     @property
     def reason(self) -> str:

@@ -7,9 +7,12 @@ import pandas as pd
 
 from analytics.calendar import Calendar
 from analytics.counts import SiteCounts
+from analytics.errors import CannotRun
 from analytics.events import Event
 from analytics.network.pulse import Pulse
 from analytics.settings import Settings
+
+COUNTS, TRAVEL, ANY = "counts", "travel times", "any series"
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +43,8 @@ class Surroundings:
     calendar: Calendar = Calendar()
     # For methods that use the network: the sites that move most like this one, the closest first.
     neighbours: tuple[Pulse, ...] = ()
+    # For `probe-space`: the segment before this one.
+    upstream: SiteCounts | None = None
 
 
 @dataclass(frozen=True)
@@ -57,8 +62,14 @@ class Method:
     uses_network: bool = False
     # Takes seconds a site-year, so pages run it only when asked.
     slow: bool = False
+    takes: str = COUNTS
+
+    def suits(self, travel: bool) -> bool:
+        return self.takes in (ANY, TRAVEL if travel else COUNTS)
 
     def run(
         self, counts: SiteCounts, settings: Settings | None = None, surroundings: Surroundings | None = None
     ) -> Findings:
+        if not self.suits(travel=bool(counts.segment)):
+            raise CannotRun(f"It works on {self.takes}, and this site has {TRAVEL if counts.segment else COUNTS}.")
         return self.find(counts, settings or Settings(), surroundings or Surroundings())

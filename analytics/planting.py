@@ -92,6 +92,8 @@ def plant(
     counts: SiteCounts, seed: int, each: int = 2, kinds: Sequence[str] = tuple(KINDS)
 ) -> tuple[SiteCounts, list[Planted]]:
     """A copy with up to `each` of every kind, days apart, in the daytime and where counts are present."""
+    if counts.segment:
+        return _plant_slowdowns(counts, seed, 4 * each)
     if counts.per_day < 24:
         raise CannotRun("Events are planted in counts of an hour or finer.")
     rng, values, planted = np.random.default_rng(seed), counts.values.copy(), []
@@ -111,3 +113,16 @@ def plant(
     if not planted:
         raise CannotRun("Planting needs at least a week of counts with few gaps.")
     return counts.with_values(values), sorted(planted, key=lambda event: event.span.start)
+
+
+def _plant_slowdowns(counts: SiteCounts, seed: int, number: int) -> tuple[SiteCounts, list[Planted]]:
+    """Travel times doubled for an hour, on different days, where there are readings."""
+    values, rng = counts.values.copy(), np.random.default_rng(seed)
+    readings = counts.table.iloc[:, 0].resample("h").count()
+    busy = readings.index[readings >= max(1, readings.max() // 2)].to_series().sample(frac=1, random_state=rng)
+    planted = []
+    for start in busy[~busy.dt.normalize().duplicated()][:number].sort_values():
+        span = Span(counts.site, "", (), start, start + pd.Timedelta(hours=1))
+        values[counts.between(span.start, span.end)] *= 2
+        planted.append(Planted(span, "slowdown", "incident"))
+    return counts.with_values(values), planted

@@ -10,6 +10,8 @@ from analytics.profiles.days import PROFILE_METHODS
 from analytics.profiles.regression import REGRESSION
 from analytics.queue.method import QUEUE
 from analytics.rules.method import RULES
+from analytics.travel.hampel import HAMPEL
+from analytics.travel.probes import PROBE_METHODS
 
 METHODS: dict[str, Method] = {
     method.name: method
@@ -24,6 +26,8 @@ METHODS: dict[str, Method] = {
         *DAILY_METHODS,
         *PROFILE_METHODS,
         REGRESSION,
+        *PROBE_METHODS,
+        HAMPEL,
     )
 }
 DEFAULT_METHOD = QUEUE.name
@@ -34,3 +38,7 @@ def method_named(name: str | None) -> Method:
         return METHODS[(name or DEFAULT_METHOD).lower()]
     except KeyError:
         raise InputError(f"There is no method '{name}'. Choose from {', '.join(METHODS)}.") from None
+
+
+def methods_for(travel: bool) -> list[str]:
+    return [name for name, method in METHODS.items() if method.suits(travel)]

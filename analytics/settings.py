@@ -6,6 +6,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+import pandas as pd
+
 from analytics.errors import InputError
 from analytics.thresholds import Threshold
 
@@ -68,6 +70,14 @@ def _windows(text: str) -> tuple[tuple[int, int], ...]:
     if len(windows) < len(matches) or not all(first < stop <= 1440 for first, stop in windows):
         raise InputError(f"'{text}' is not a list of windows within a day, such as 07:00-10:00,17:00-20:00.")
     return windows
+
+
+def _days(text: str) -> tuple[pd.Timestamp, pd.Timestamp]:
+    """The end that comes back is exclusive."""
+    days = pd.to_datetime(re.findall(r"(?:19|20)[0-9]{2}-[0-9]{2}-[0-9]{2}", text), errors="coerce", format="%Y-%m-%d")
+    if len(days) != 2 or not days[0] <= days[1]:
+        raise InputError(f"'{text}' is not a period. Give its first and last day, such as 2021-01-01/2021-06-30.")
+    return days[0], days[1] + pd.Timedelta(days=1)
 
 
 def _names(text: str) -> tuple[str, ...]:
@@ -162,6 +172,12 @@ class Settings:
     )
     hours: str = _setting(
         "together", "Hours", "Whether each hour of a window gets a fit of its own.", choices=("together", "apart")
+    )
+    window: int = _setting(
+        25, "Window", "How many values the moving median takes; 0 takes the whole series.", _number(0, 2001, whole=True)
+    )
+    fit_period: tuple[pd.Timestamp, pd.Timestamp] | None = _setting(
+        None, "Learn from", "The first and last day to learn what is normal from, such as 2021-01-01/2021-06-30.", _days
     )
 
     @classmethod

@@ -23,43 +23,56 @@ def stamp(time: pd.Timestamp) -> str:
 
 @dataclass(frozen=True)
 class View:
-    """`site` is always a real one; under "All sites", pages about one site show the one in focus."""
+    """`group` is ALL_SITES, a corridor, or empty. `site` is always a real one: in a group, the one in focus."""
 
     study: Study
     path: str
     query: Mapping[str, str]
     site: StoredSite
+    group: str = ""
     visit: int = 0
 
     @classmethod
     def of(cls, study: Study, address: Mapping) -> "View":
-        query = address.get("query", {})
-        name = query.get("at" if query.get("site") == ALL_SITES else "site", "")
-        return cls(
-            study,
-            address.get("path", "/"),
-            query,
-            study.workspace.find(name) or study.workspace.sites()[0],
-            address.get("visit", 0),
+        query, workspace = address.get("query", {}), study.workspace
+        name, corridors = query.get("site", ""), workspace.corridors()
+        first = (
+            next((site for site in workspace.sites() if not site.segment), None) or next(iter(corridors.values()))[0]
         )
-
-    @property
-    def all_sites(self) -> bool:
-        return self.query.get("site") == ALL_SITES
+        site = workspace.find(name) or corridors.get(name, [first])[0]
+        group = ALL_SITES if name == ALL_SITES else site.segment.corridor if site.segment else ""
+        in_focus = workspace.find(query.get("at", ""))
+        if in_focus and (group == ALL_SITES or in_focus in corridors.get(group, ())):
+            site = in_focus
+        return cls(study, address.get("path", "/"), query, site, group, address.get("visit", 0))
 
     @property
     def sites(self) -> list[StoredSite]:
-        return self.study.workspace.sites() if self.all_sites else [self.site]
+        return (
+            self.study.workspace.sites()
+            if self.group == ALL_SITES
+            else self.study.workspace.corridors().get(self.group, [self.site])
+        )
+
+    @property
+    def title(self) -> str:
+        return "All sites" if self.group == ALL_SITES else self.group or self.site.name
+
+    @property
+    def methods(self) -> list[str]:
+        """Those that suit what is in view."""
+        kinds = {bool(site.segment) for site in self.sites}
+        return [name for name, method in METHODS.items() if any(map(method.suits, kinds))]
 
     @property
     def method(self) -> str:
-        return self.query["method"] if self.query.get("method") in METHODS else DEFAULT_METHOD
+        return self.query["method"] if self.query.get("method") in self.methods else DEFAULT_METHOD
 
     @property
     def period(self) -> tuple[pd.Timestamp, pd.Timestamp]:
         """The end is exclusive; in the URL it is the last day."""
         first, last = parse_time(self.query.get("from")), parse_time(self.query.get("to"))
-        sites = self.sites
+        sites = self.study.workspace.sites() if self.path == "/travel" and not self.group else self.sites
         start = first or min(site.start for site in sites)
         return start, last + pd.Timedelta(days=1) if last else max(site.end for site in sites)
 

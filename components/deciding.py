@@ -58,7 +58,9 @@ def undo_button() -> Component:
     return button([icon("arrow-counterclockwise"), " Undo"], title="Undo your last decision", **action("undo"))
 
 
-def event_list(rows: Sequence[ReviewRow], method: str, labels: dict[str, str] | None = None) -> Component:
+def event_list(
+    rows: Sequence[ReviewRow], method: str, labels: dict[str, str] | None = None, path: str = "/"
+) -> Component:
     """Events with their reason and verdict buttons."""
     rows = [row for row in rows if row.event]
     if not rows:
@@ -76,7 +78,7 @@ def event_list(rows: Sequence[ReviewRow], method: str, labels: dict[str, str] | 
         }
         kind = (labels or {}).get(event.kind) or cause_label(event.cause)
         heading = [
-            link(period_text(extent.start, extent.end), "/", **target),
+            link(period_text(extent.start, extent.end), path, **target),
             html.Span(f"{kind} · {event.score:.1f}", className="hint"),
         ]
         items.append(

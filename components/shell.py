@@ -14,7 +14,7 @@ from analytics.counts import DAY
 from analytics.errors import InputError
 from components import method_controls
 from components.address import ALL_SITES, View
-from components.pages import accuracy, days, lanes, report, review, sites
+from components.pages import accuracy, days, lanes, report, review, sites, travel
 from components.widgets import Component, action, button, icon, link, notice, say
 from data.desk import Desk
 
@@ -24,6 +24,7 @@ PAGES: dict[str, ModuleType] = {
     "/sites": sites,
     "/lanes": lanes,
     "/days": days,
+    "/travel": travel,
     "/report": report,
     "/accuracy": accuracy,
 }
@@ -86,6 +87,10 @@ def _page(view: View) -> Component:
     start, end = view.period
     if start >= end and view.path != "/sites":
         return notice("The period ends before it starts.", button("Show the whole period", **action("wholePeriod")))
+    if view.site.segment and view.path in ("/lanes", "/days"):
+        return notice(
+            "This page is for counts, and a corridor has travel times.", link("See it under Travel times", "/travel")
+        )
     try:
         revision: Any = {"data-revision": view.study.workspace.log.revision()}
         return html.Div(PAGES[view.path].layout(view), id="loaded", **revision)
@@ -111,7 +116,9 @@ def register(app: dash.Dash, desk: Desk) -> None:
     )
 
     app.clientside_callback(
-        "() => lanewatch.address.afterChange({})", Input("redraw", "data"), prevent_initial_call=True
+        "(asked) => asked.go ? lanewatch.address.go(asked.go) : lanewatch.address.afterChange({})",
+        Input("redraw", "data"),
+        prevent_initial_call=True,
     )
 
     @app.callback(
@@ -125,15 +132,13 @@ def register(app: dash.Dash, desk: Desk) -> None:
     )
     def show_page(address: Mapping) -> tuple:
         view = View.of(desk.study, address)
-        names = [site.name for site in view.study.workspace.sites()]
+        workspace = view.study.workspace
+        names = [*(site.name for site in workspace.sites() if not site.segment), *workspace.corridors()]
         options = [{"label": "All sites", "value": ALL_SITES}] * (len(names) > 1) + [
             {"label": name, "value": name} for name in names
         ]
         start, end = view.period
-        bar = (
-            f"{start:%Y-%m-%d} {end.ceil('D') - DAY:%Y-%m-%d} {address.get('visit')} "
-            f"{ALL_SITES if view.all_sites else view.site.name}"
-        )
+        bar = f"{start:%Y-%m-%d} {end.ceil('D') - DAY:%Y-%m-%d} {address.get('visit')} {view.group or view.site.name}"
         tabs = [link(page.TITLE, path, className="current" * (path == view.path)) for path, page in PAGES.items()]
         label = link("Simulated demo", "/sites", className="demo-label") if view.study.is_demo else None
         # The key makes React build the page anew, so that no control keeps the last site's value.

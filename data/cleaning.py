@@ -105,6 +105,13 @@ class Cleaner:
             kept[pulse.site] = pulse
         return Network(pulses | kept)
 
+    def _counted(self, names: Sequence[str]) -> list[str]:
+        """Travel times are neither filled nor summed."""
+        counted = [name for name in names if not self._scanner.sources()[name].segment]
+        if names and not counted:
+            raise CannotRun("Filling and annual statistics are for counts, and these are travel times.")
+        return counted
+
     def task(self, name: str) -> CleaningTask:
         calendar = calendar_of(self._scanner.sources()[name].details)
         return CleaningTask(
@@ -112,10 +119,12 @@ class Cleaner:
         )
 
     def clean(self, names: Sequence[str]) -> Iterator[Clean]:
-        return self._scanner.workers.map(clean_site, names, self.task)
+        return self._scanner.workers.map(clean_site, self._counted(names), self.task)
 
     def trials(self, names: Sequence[str]) -> list[pd.DataFrame]:
-        return [trial for trial in self._scanner.workers.map(_trial, names, self.task) if trial is not None]
+        return [
+            trial for trial in self._scanner.workers.map(_trial, self._counted(names), self.task) if trial is not None
+        ]
 
     def preview(self, decisions: Sequence[Decision], rows: slice) -> Clean:
         """The site as it would be with these decisions too, estimated only in the given rows."""
@@ -125,6 +134,7 @@ class Cleaner:
         return clean(task.counts, [*task.decisions, *decisions], task.calendar, task.neighbours, wanted)
 
     def statistics(self, names: Sequence[str]) -> list[SiteStatistics]:
+        names = self._counted(names)
         keys = {
             name: (
                 "statistics",

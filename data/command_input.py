@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from analytics.counts import SiteCounts
 from analytics.errors import InputError
 from analytics.events import Event
@@ -28,6 +30,7 @@ class CommandInput:
     names: list[str]
     study: Study | None = None
     notes: list[Note] = field(default_factory=list)
+    fixes: dict[str, pd.DataFrame] = field(default_factory=dict)
 
     @classmethod
     def from_files(
@@ -36,7 +39,7 @@ class CommandInput:
         """Nothing is stored."""
         reading = read_files(paths, options)
         sources = sources_of(reading.sites, details)
-        return cls(Scanner(lambda: sources, workers=workers), list(sources), notes=reading.notes)
+        return cls(Scanner(lambda: sources, workers=workers), list(sources), notes=reading.notes, fixes=reading.fixes)
 
     @classmethod
     def from_workspace(

@@ -1,12 +1,12 @@
 """A simulated corridor with planted events, for the demo and the tests."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from analytics import planting
-from analytics.counts import DAY, HOUR, SiteCounts
+from analytics.counts import DAY, HOUR, Segment, SiteCounts
 from analytics.daily.effects import KINDS, Effect, Effects
 from analytics.daily.engine import Model, recurse
 from analytics.planting import Planted
@@ -24,6 +24,9 @@ _SNOW_DAY = "02-11"
 class Simulation:
     sites: list[SiteCounts]
     truth: list[Planted]
+    segments: list[SiteCounts]
+    # By segment, the count site and direction on it.
+    links: dict[str, tuple[str, str]]
 
 
 def ordinary_site(
@@ -61,7 +64,31 @@ def simulate(seed: int = 1) -> Simulation:
         _cut_gaps(counts, values, planted, rng)
         sites.append(counts.with_values(values))
         truth += planted
-    return Simulation(sites, sorted(truth, key=lambda event: event.span.start))
+    return Simulation(sites, sorted(truth, key=lambda event: event.span.start), *_travel_times(sites, truth, rng))
+
+
+def _travel_times(
+    sites: list[SiteCounts], truth: list[Planted], rng: np.random.Generator
+) -> tuple[list[SiteCounts], dict[str, tuple[str, str]]]:
+    """Each way, an approach and then a segment at every site. An accident slows its own segment and the one before."""
+    times = pd.date_range(sites[0].start, sites[0].end, freq="15min", inclusive="left", unit="s")
+    clock = np.asarray(times.hour + times.minute / 60)
+    segments, links = [], {}
+    for direction, word, in_order, peak in (("N", "northbound", sites, 8), ("S", "southbound", sites[::-1], 17.5)):
+        names, corridor = ["", *(site.site for site in in_order)], f"Demo corridor {word}"
+        slowness = np.tile(1 + 0.3 * (times.day_of_week < 5) * np.exp(-(((clock - peak) / 1.2) ** 2)), (len(names), 1))
+        for event in (event for event in truth if event.kind == "accident" and event.span.direction == direction):
+            place = names.index(event.span.site)
+            slowness[place, (times >= event.span.start) & (times < event.span.end)] *= 3
+            slowness[place - 1, (times >= event.span.start + HOUR / 4) & (times < event.span.end)] *= 2.3
+        for place, (name, own) in enumerate(zip(names, slowness, strict=True), 1):
+            metres = 1000 * int(rng.integers(2, 5))
+            seconds = (metres / 25 * own * rng.lognormal(0, 0.05, len(times))).round()
+            counts = SiteCounts.from_table(f"{corridor} {place}", pd.DataFrame({("", ""): seconds}, times))
+            segments.append(replace(counts, segment=Segment(corridor, place, metres)))
+            if name:
+                links[counts.site] = name, direction
+    return segments, links
 
 
 def _day_to_day(rng: np.random.Generator, times: pd.DatetimeIndex) -> np.ndarray:

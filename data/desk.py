@@ -37,5 +37,7 @@ def _demo_workspace(own: Workspace) -> Workspace:
 
     workspace = Workspace(own.folder / "demo")
     if workspace.is_empty():
-        import_reading(workspace, Reading(simulate().sites))
+        simulation = simulate()
+        workspace.save_setting("links", simulation.links)
+        import_reading(workspace, Reading([*simulation.sites, *simulation.segments]))
     return workspace

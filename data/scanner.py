@@ -6,13 +6,14 @@ from functools import partial
 from typing import Any
 
 from analytics.annual import with_impact
-from analytics.counts import Lane, SiteCounts
+from analytics.counts import Lane, Segment, SiteCounts
 from analytics.errors import CannotRun
 from analytics.method import Findings, Surroundings
 from analytics.network.evidence import with_network_evidence
 from analytics.network.pulse import Network, Pulse, pulse_of
 from analytics.registry import DEFAULT_METHOD, method_named
 from analytics.settings import Settings
+from analytics.travel.incidents import join_incidents
 from data.cache import ResultCache, digest_of
 from data.memo import Memo
 from data.site_details import calendar_of
@@ -30,6 +31,7 @@ class Source:
     fingerprint: str
     details: Mapping[str, Any]
     lanes: Sequence[Lane]
+    segment: Segment | None
     load: Callable[[], SiteCounts]
 
 
@@ -50,8 +52,10 @@ def run_task(task: Task) -> tuple[Findings, Pulse | None]:
         findings = method_named(task.method).run(task.counts, task.settings, task.surroundings)
     except CannotRun as reason:
         findings = Findings(remarks=(str(reason),), ran=False)
-    findings = replace(findings, events=tuple(with_impact(task.counts, event) for event in findings.events))
-    pulse = pulse_of(task.counts) if task.method == DEFAULT_METHOD else None
+    pulse = None
+    if not task.counts.segment:
+        findings = replace(findings, events=tuple(with_impact(task.counts, event) for event in findings.events))
+        pulse = pulse_of(task.counts) if task.method == DEFAULT_METHOD else None
     return findings if task.keep_scores else replace(findings, scores=()), pulse
 
 
@@ -64,6 +68,7 @@ def sources_of(sites: Sequence[SiteCounts], details: Mapping[str, Any] | None = 
             counts.site,
             {"timezone": counts.timezone, **(details or {})},
             replace(counts).lanes,
+            counts.segment,
             partial(replace, counts),
         )
         for counts in sites
@@ -79,6 +84,7 @@ class Scanner:
     ) -> None:
         self.sources, self.cache, self.workers = sources, cache or ResultCache(), workers or Workers()
         self._counts, self._scored, self._networks = Memo(6), Memo(48), Memo(2)
+        self._incidents = Memo(200)
         self._listed: dict[tuple[str, str], tuple[str, Findings]] = {}
         self._finished: dict[str, tuple[object, Findings]] = {}
         self._pulses: dict[str, tuple[str, Pulse]] = {}
@@ -92,18 +98,40 @@ class Scanner:
         source = self.sources()[name]
         return self._counts.peek((name, source.fingerprint)) or source.load()
 
+    def corridor_of(self, name: str) -> list[str]:
+        """The segments of this one's corridor, in order; itself alone if its place is unknown."""
+        own = self.sources()[name].segment
+        if not own or own.order is None:
+            return [name]
+        segments = ((source.segment, other) for other, source in self.sources().items())
+        placed = (
+            (segment.order, other)
+            for segment, other in segments
+            if segment and segment.corridor == own.corridor and segment.order is not None
+        )
+        return [other for _, other in sorted(placed)]
+
+    def _companions(self, name: str, method: str, settings: Settings) -> tuple[tuple[Pulse, ...], str | None]:
+        """The neighbouring sites and the segment before, where the method uses them."""
+        corridor = self.corridor_of(name) if method == "probe-space" else [name]
+        uses_network = method_named(method).uses_network and not self.sources()[name].segment
+        return self.network().neighbours(name, settings.neighbours) if uses_network else (), [None, *corridor][
+            corridor.index(name)
+        ]
+
     def surroundings(self, name: str, method: str, settings: Settings) -> Surroundings:
-        neighbours = self.network().neighbours(name, settings.neighbours) if method_named(method).uses_network else ()
-        return Surroundings(calendar_of(self.sources()[name].details), neighbours)
+        neighbours, upstream = self._companions(name, method, settings)
+        return Surroundings(
+            calendar_of(self.sources()[name].details), neighbours, self.load(upstream) if upstream else None
+        )
 
     def key(self, name: str, method: str, settings: Settings) -> str:
-        sources, chosen = self.sources(), method_named(method)
-        others = (
-            [sources[pulse.site].fingerprint for pulse in self.network().neighbours(name, settings.neighbours)]
-            if chosen.uses_network
-            else []
-        )
-        return digest_of(sources[name].fingerprint, [getattr(settings, setting) for setting in chosen.settings], others)
+        """Stands for everything that the site's result depends on."""
+        neighbours, upstream = self._companions(name, method, settings)
+        sites = [
+            self.sources()[own].fingerprint for own in (name, upstream, *(pulse.site for pulse in neighbours)) if own
+        ]
+        return digest_of(sites, [getattr(settings, setting) for setting in method_named(method).settings])
 
     def _task(self, counts: SiteCounts, method: str, settings: Settings, keep_scores: bool) -> Task:
         return Task(counts, method, settings, self.surroundings(counts.site, method, settings), keep_scores)
@@ -141,9 +169,12 @@ class Scanner:
 
     def events(self, names: Sequence[str], method: str, settings: Settings) -> dict[str, Findings]:
         """By site, its events and remarks. Only sites whose counts or settings changed are worked out."""
-        keys = {name: self.key(name, method, settings) for name in names}
-        found = {name: known for name in names if (known := self._known(name, method, keys[name]))}
-        wanted = [name for name in names if name not in found]
+        corridors = {tuple(self.corridor_of(name)) for name in names if self.sources()[name].segment}
+        keys = {
+            name: self.key(name, method, settings) for name in (*names, *(name for own in corridors for name in own))
+        }
+        found = {name: known for name in keys if (known := self._known(name, method, keys[name]))}
+        wanted = [name for name in keys if name not in found]
         if len(wanted) == 1 and not self.workers.scheduler:
             found[wanted[0]] = replace(self.scored(wanted[0], method, settings), scores=())
         else:
@@ -152,10 +183,17 @@ class Scanner:
             )
             for result, name in zip(results, wanted, strict=True):
                 found[name] = self._keep(name, method, keys[name], *result)
-        if method != DEFAULT_METHOD or len(self.sources()) == 1:
-            return {name: found[name] for name in names}
-        network = self.network(complete=len(self.sources()) <= _SMALL_NETWORK or len(names) > _SMALL_NETWORK)
-        return {name: self._with_network(name, keys[name], found[name], network) for name in names}
+        for corridor in corridors if method != "hampel" else ():
+            joined = self._incidents.get(
+                (method, *(keys[name] for name in corridor)),
+                partial(join_incidents, {name: found[name].events for name in corridor}),
+            )
+            found |= {name: replace(found[name], events=joined[name]) for name in corridor}
+        counted = [name for name in names if not self.sources()[name].segment]
+        if method == DEFAULT_METHOD and counted and len(self.sources()) > 1:
+            network = self.network(complete=len(self.sources()) <= _SMALL_NETWORK or len(names) > _SMALL_NETWORK)
+            found |= {name: self._with_network(name, keys[name], found[name], network) for name in counted}
+        return {name: found[name] for name in names}
 
     def _with_network(self, name: str, key: str, findings: Findings, network: Network) -> Findings:
         if self._finished.get(name, (None,))[0] != (key, network):
@@ -182,7 +220,7 @@ class Scanner:
 
     def network(self, complete: bool = True) -> Network:
         """Of all the sites; or, if that would take long, of those already scanned."""
-        sources = self.sources()
+        sources = {name: source for name, source in self.sources().items() if not source.segment}
         everything = tuple((name, source.fingerprint) for name, source in sources.items())
         if whole := self._networks.peek(everything):
             return whole

@@ -38,9 +38,10 @@ class Study:
                 {
                     site.name: Source(
                         site.name,
-                        digest_of(site.file, sorted(site.details.items())),
+                        digest_of(site.name, site.file, site.segment, sorted(site.details.items())),
                         site.details,
                         site.lanes,
+                        site.segment,
                         partial(self.workspace.counts, site),
                     )
                     for site in sites
@@ -95,7 +96,7 @@ class Study:
     def latest_aadt(self, site: StoredSite) -> Sequence | None:
         """The year and its simple AADT. It is stored with the counts, and worked out again only after a fault."""
         decisions = self.memo.get(("decisions", self.state()), self.workspace.log.by_site).get(site.name, ())
-        if not any(decision.verdict == "faulty" for decision in decisions):
+        if site.segment or not any(decision.verdict == "faulty" for decision in decisions):
             return site.summary.get("aadt")
 
         def work() -> Sequence | None:

@@ -16,7 +16,7 @@ from data.site_details import DETAILS
 from data.workspace.store import StoredSite
 
 SPAN_COLUMNS = ["site", "direction", "lanes", "start", "end"]
-COUNT_COLUMNS = ["site", "direction", "lane", "time", "count", "estimated"]
+COUNT_COLUMNS = ["site", "direction", "lane", "time", "count", "estimated", "unit"]
 EXPORT_COLUMNS = [*COUNT_COLUMNS[:5], "source", "measured", "low", "high"]
 FILL_COLUMNS = [name for name in EXPORT_COLUMNS if name != "measured"]
 # With the decimals that each is given to.
@@ -42,6 +42,7 @@ EVENT_COLUMNS = [
     "matches",
     "size",
     "aadt_change",
+    "segments",
 ]
 DECISION_COLUMNS = [*SPAN_COLUMNS, "verdict", "cause", "note", "reviewer", "decided_at", "value"]
 
@@ -54,7 +55,9 @@ def in_time_order(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def counts_table(counts: SiteCounts) -> pd.DataFrame:
-    return in_time_order(counts.rows).assign(site=counts.site)[COUNT_COLUMNS]
+    return in_time_order(counts.rows).assign(site=counts.site, unit="seconds" if counts.segment else "vehicles")[
+        COUNT_COLUMNS
+    ]
 
 
 def export_table(cleaned: Clean) -> pd.DataFrame:
@@ -113,6 +116,7 @@ def events_table(events: Iterable[Event], marks: Mapping[str, Sequence[LogEntry]
             matches_text((marks or {}).get(event.span.site, ()), event.span),
             event.size,
             event.impact,
+            "; ".join(event.segments),
         )
         for event in sorted(events, key=chronological)
     ]

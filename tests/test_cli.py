@@ -18,7 +18,7 @@ def counts_file(write):
 
 def test_read_prints_the_documented_columns_and_stores_nothing(lanewatch, tmp_path):
     lines = lanewatch("read", WARREN, "--stamps", "end").out.splitlines()
-    assert lines[:2] == ["site,direction,lane,time,count,estimated", "10003,S,1,2008-01-01T00:00,611,0"]
+    assert lines[:2] == ["site,direction,lane,time,count,estimated,unit", "10003,S,1,2008-01-01T00:00,611,0,vehicles"]
     assert not list(tmp_path.iterdir())
 
 

@@ -15,13 +15,14 @@ from analytics.errors import CannotRun
 from analytics.events import Event
 from analytics.explain import comparisons, diagnose, explained
 from analytics.flagging import scores_of_events
-from analytics.method import Findings, Method, Surroundings
+from analytics.method import ANY, Findings, Method, Surroundings
 from analytics.queue.merge import merge_events
 from analytics.rules.method import LIMITS, rule_events
 from analytics.rules.tmas import ADVISORY_SCORE, coverage_remarks
 from analytics.series import link_series
 from analytics.settings import Settings
 from analytics.spans import Span
+from analytics.travel.probes import queue_findings
 
 CUTOFFS = {"fewest": 12.0, "fewer": 8.5, "normal": 6.2, "more": 4.9, "most": 3.8}
 # A weaker sighting at the same time still shows that the other direction, or another method, saw it too.
@@ -70,6 +71,9 @@ def _arima_events(counts: SiteCounts, surroundings: Surroundings, cutoff: float)
 
 
 def _run(counts: SiteCounts, settings: Settings, surroundings: Surroundings) -> Findings:
+    if counts.segment:
+        fixed = settings.threshold and settings.threshold.kind == "fixed"
+        return queue_findings(counts, settings.threshold_or("1").value if fixed else CUTOFFS[settings.sensitivity])
     checks = rule_events(counts, settings)
     faults = [event for event in checks if event.score > ADVISORY_SCORE]
     sightings = [event for event in checks if event.score <= ADVISORY_SCORE]
@@ -102,4 +106,5 @@ QUEUE = Method(
     ("sensitivity", "threshold", *LIMITS),
     _run,
     unit="score",
+    takes=ANY,
 )

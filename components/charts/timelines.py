@@ -194,6 +194,16 @@ def _floors(values: np.ndarray) -> np.ndarray:
     return np.where(np.isnan(values).any(axis=1, keepdims=True), np.nan, values.cumsum(axis=1) - values)
 
 
+def readings_only(series: pd.Series) -> pd.Series:
+    """Uneven readings sit on a fine grid that is mostly empty. Keep a gap only where it is a long one."""
+    known = series.dropna()
+    if len(known) < 3 or len(known) > len(series) / 2:
+        return series
+    gaps = known.index.to_series().diff().shift(-1)
+    breaks = known.index[gaps > 4 * gaps.median()] + (series.index[1] - series.index[0])
+    return series[series.notna() | series.index.isin(breaks)]
+
+
 def count_unit(counts: SiteCounts) -> str:
     return f"vehicles / {duration_text(counts.interval).removeprefix('1 ')}"
 
@@ -274,6 +284,7 @@ def score_panel(title: str, unit: str, sides: Sequence[Scores], period: Period, 
     for side, side_colour in zip(sides, (INK, MUTED, *[MUTED] * len(sides)), strict=False):
         interval = side.score.index[1] - side.score.index[0] if len(side.score) > 1 else pd.Timedelta(days=1)
         shown = side.score[period[0] - interval : period[1]]
+        shown = readings_only(shown) if interval < pd.Timedelta(minutes=5) else shown
         shown = shown.iloc[thin(shown.to_numpy())]
         name = f"{title} {side.direction}" if len(sides) > 1 else title
         traces.append(line(shown.index, shown.to_numpy(), interval, name, side_colour, 2, showlegend=False))

@@ -14,7 +14,7 @@ from markupsafe import Markup
 
 from analytics.annual import Annual
 from analytics.causes import cause_label
-from analytics.counts import DAY, SiteCounts
+from analytics.counts import DAY, MINUTE, SiteCounts
 from analytics.filling.clean import BY_SOURCE, CONDITIONAL, MEASURED, OTHER_LANES, TYPED, UNKNOWN, Clean
 from analytics.logbook import matches_text
 from analytics.phrases import counted, day_text, duration_text, listed, period_text
@@ -26,6 +26,7 @@ from analytics.spans import Span
 from components.charts.coverage import coverage_chart
 from components.charts.theme import Figure
 from components.charts.timelines import Period, counts_panel, estimate_traces, timelines
+from components.charts.travel import travel_panel
 from components.exhibits import Table
 from components.pages.review.rows import row_id, where_text
 from components.statistics import aadt_table, factor_tables, pairs, peak_table, statistics_remarks
@@ -51,7 +52,11 @@ def _event_chart(study: Study, counts: SiteCounts, row: ReviewRow, cleaned: Clea
     margin = max(min(DAY / 2, 72 * counts.interval), (extent.end - extent.start) / 2, 10 * counts.interval)
     period = extent.start - margin, extent.end + margin
     rows = counts.between(*period)
-    panel = counts_panel(counts, columns, rows, with_expected=row.status != "faulty")
+    panel = (
+        travel_panel(counts, period)
+        if counts.segment
+        else counts_panel(counts, columns, rows, with_expected=row.status != "faulty")
+    )
     panel.shaded = [(extent.start, extent.end, row.status)]
     if cleaned and row.status == "faulty":
         panel.traces += estimate_traces(cleaned, columns, rows)
@@ -59,13 +64,14 @@ def _event_chart(study: Study, counts: SiteCounts, row: ReviewRow, cleaned: Clea
     return timelines([panel], period, marks=study.marks(counts.site, *period))
 
 
-def _entry(study: Study, site: StoredSite, row: ReviewRow) -> dict[str, Any]:
+def _entry(study: Study, row: ReviewRow) -> dict[str, Any]:
+    site = study.workspace.site(row.site)
     extent, event, decision = row.extent, row.event, row.decision
     return {
         "site": site.name,
         "when": period_text(extent.start, extent.end),
         "length": duration_text(extent.end - extent.start),
-        "where": where_text(extent, site.name, site.lanes).replace("All", "all lanes"),
+        "where": site.name if site.segment else where_text(extent, site.name, site.lanes).replace("All", "all lanes"),
         "status": row.status,
         "cause": cause_label(decision.cause) if decision and decision.cause else "",
         "suggested": cause_label(event.cause) if event else "",
@@ -148,24 +154,20 @@ def _estimates_sentence(statistics: SiteStatistics) -> str:
     )
 
 
-def _site_section(
-    study: Study, site: StoredSite, method: str, period: Period, left_out: Collection[str]
-) -> dict[str, Any]:
-    (start, end), counts, cleaner = period, study.counts(site.name), study.cleaner()
-    rows = [row for row in study.rows(site.name, method) if row.extent.start < end and row.extent.end > start]
-    accepted = [row for row in rows if row.status in ACCEPTED and row_id(row, site.lanes) not in left_out]
-    report(0.3)
-    cleaned = next(cleaner.clean([site.name])) if any(row.status == "faulty" for row in accepted) else None
-    [statistics], years = cleaner.statistics([site.name]), range(start.year, (end - DAY / 86400).year + 1)
-    whole_site = [pair for pair in pairs(statistics, years) if not pair[0].direction]
-    coverage = counts.coverage()[start:end]
+def _count_figures(study: Study, site: StoredSite, period: Period) -> dict[str, Any]:
+    counts, (start, end) = study.counts(site.name), period
+    [statistics], years = study.cleaner().statistics([site.name]), range(start.year, (end - MINUTE).year + 1)
+    whole_site, coverage = (
+        [pair for pair in pairs(statistics, years) if not pair[0].direction],
+        counts.coverage()[start:end],
+    )
+    lanes = listed((lane.label for lane in site.lanes), 12)
     return {
-        "name": site.name,
         "about": (
-            f"{listed((lane.label for lane in site.lanes), 12)}; counted every {duration_text(site.interval)}, with "
+            f"{lanes}; counted every {duration_text(site.interval)}, with "
             f"{coverage.mean() if len(coverage) else 0:.1%} of the counts present."
         ),
-        "summary": [*(_aadt_sentence(*pair) for pair in whole_site), _review_sentence(rows)],
+        "summary": [_aadt_sentence(*pair) for pair in whole_site],
         "coverage": coverage_chart(counts, period),
         "tables": [_before_and_after(statistics, years), aadt_table([statistics], years), peak_table(statistics, years)]
         if whole_site
@@ -173,18 +175,41 @@ def _site_section(
         "factors": [table for pair in whole_site for table in factor_tables(*pair)],
         "remarks": [remark for remark in statistics_remarks(statistics, years) if remark.startswith("Whole site")],
         "estimates": _estimates_sentence(statistics),
-        "accepted": [
-            {**_entry(study, site, row), "figure": _event_chart(study, counts, row, cleaned)} for row in accepted
-        ],
-        "left_out": sum(row.status in ACCEPTED for row in rows) - len(accepted),
-        **{name: _listed(study, site, rows, status) for name, status in (("rejected", "rejected"), ("open", OPEN))},
     }
 
 
-def _listed(study: Study, site: StoredSite, rows: Sequence[ReviewRow], status: str) -> dict[str, Any]:
+def _section(
+    study: Study, name: str, sites: Sequence[StoredSite], method: str, period: Period, left_out: Collection[str]
+) -> dict[str, Any]:
+    """For one count site, or for the segments of one corridor."""
+    by_site, lanes = study.all_rows([site.name for site in sites], method), sites[0].lanes
+    rows = sorted(
+        (row for own in by_site.values() for row in own if row.extent.start < period[1] and row.extent.end > period[0]),
+        key=lambda row: row.extent.start,
+    )
+    accepted = [row for row in rows if row.status in ACCEPTED and row_id(row, lanes) not in left_out]
+    cleaned, figures = None, {"about": f"Travel times over {counted(len(sites), 'segment')}.", "summary": []}
+    if not sites[0].segment:
+        figures = _count_figures(study, sites[0], period)
+        report(0.6)
+        cleaned = list(study.cleaner().clean([name])).pop() if any(row.status == "faulty" for row in accepted) else None
+    return {
+        **figures,
+        "name": name,
+        "summary": [*figures["summary"], _review_sentence(rows)],
+        "accepted": [
+            {**_entry(study, row), "figure": _event_chart(study, study.counts(row.site), row, cleaned)}
+            for row in accepted
+        ],
+        "left_out": sum(row.status in ACCEPTED for row in rows) - len(accepted),
+        **{status: _listed(study, rows, status) for status in ("rejected", OPEN)},
+    }
+
+
+def _listed(study: Study, rows: Sequence[ReviewRow], status: str) -> dict[str, Any]:
     own = [row for row in rows if row.status == status]
     return {
-        "entries": [_entry(study, site, row) for row in own[:_MOST_LISTED]],
+        "entries": [_entry(study, row) for row in own[:_MOST_LISTED]],
         "more": max(0, len(own) - _MOST_LISTED),
     }
 
@@ -226,9 +251,10 @@ def report_html(
     title: str = "",
 ) -> str:
     """`left_out` holds the ids of accepted events, and the tokens of added views, that are not wanted."""
-    sections = [
-        _site_section(study, site, method, period, left_out) for site in stepwise(sites, lambda site: site.name)
-    ]
+    groups: dict[str, list[StoredSite]] = {}
+    for site in sites:
+        groups.setdefault(site.segment.corridor if site.segment else site.name, []).append(site)
+    sections = [_section(study, name, groups[name], method, period, left_out) for name in stepwise(list(groups), str)]
     names = {site.name for site in sites} | {""}
     exhibits = [
         own
@@ -241,7 +267,8 @@ def report_html(
     environment.filters["as_json"] = _as_json
     plotly = (importlib.resources.files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
     return environment.get_template("report.html").render(
-        title=title or f"Traffic count review: {sites[0].name if len(sites) == 1 else counted(len(sites), 'site')}",
+        title=title
+        or f"Traffic count review: {next(iter(groups)) if len(groups) == 1 else counted(len(groups), 'site')}",
         period=period_text(period[0].normalize(), period[1].ceil("D")),
         written=day_text(pd.Timestamp.now()),
         version=importlib.metadata.version("lanewatch"),

@@ -13,7 +13,7 @@ from analytics.phrases import counted, duration_text, listed
 from analytics.resample import sum_whole_intervals
 from data.readers import limits
 from data.readers.extract import Part
-from data.readers.local_time import as_times, mark_second_pass, to_interval_starts, to_wall_clock
+from data.readers.local_time import as_times, mark_second_pass, to_interval_starts, wall_clock_seconds
 from data.readers.names import one_spelling, without_totals
 from data.readers.notes import Note, ReadError, lines_text, quoted
 from data.readers.options import parse_interval
@@ -27,7 +27,10 @@ _MOST_CONFLICTS = 0.3
 def assemble(parts: Sequence[Part], notes: list[Note]) -> list[SiteCounts]:
     rows, timezones = [], []
     for number, part in enumerate(parts):
-        local, timezone = to_wall_clock(part.rows, part.source, part.options.timezone, bool(part.options.utc), notes)
+        seconds, fold, timezone = wall_clock_seconds(
+            part.rows.seconds.to_numpy(), part.rows.offset.to_numpy(), part.source, part.options, notes
+        )
+        local = part.rows.drop(columns="offset").assign(seconds=seconds, fold=fold)
         rows.append(without_strays(local, part.source, notes).assign(part=np.int32(number)))
         timezones.append(timezone)
     everything = _concat(rows)

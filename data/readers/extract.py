@@ -46,8 +46,8 @@ class Part:
 def extract(table: Table, layout: Layout, options: ReadOptions, notes: list[Note]) -> Part:
     if not len(table.body):
         raise ReadError(table.source, "there is a header but no rows of counts. Export it again.")
-    stamps = _stamps(table, layout, options, notes)
-    keys, usable = _keys(table, layout, options, _readable_rows(table, layout, stamps, notes), notes)
+    stamps, readable = readable_stamps(table, layout, options, notes)
+    keys, usable = _keys(table, layout, options, readable, notes)
     places = layout.count_columns
     counts, estimated = _counts(table, layout, options, usable, notes)
     if layout.unconfirmed:
@@ -78,6 +78,12 @@ def extract(table: Table, layout: Layout, options: ReadOptions, notes: list[Note
     return Part(
         table.source, rows, options, _stamps_end(table, layout, stamps, options, notes), step, spare, stamps.order
     )
+
+
+def readable_stamps(table: Table, layout: Layout, options: ReadOptions, notes: list[Note]) -> tuple[Stamps, np.ndarray]:
+    """The stamps, and which rows have one and are otherwise well formed."""
+    stamps = _stamps(table, layout, options, notes)
+    return stamps, _readable_rows(table, layout, stamps, notes)
 
 
 def _column(table: Table, layout: Layout, role: str) -> Column | None:

@@ -55,10 +55,10 @@ def not_counts(table: Table, lacking: str, role: str) -> NotCounts:
 
 
 def infer_layout(table: Table, options: ReadOptions, notes: list[Note]) -> Layout:
-    layout = Layout(_stated_roles(table, options))
+    layout = Layout(stated_roles(table, options))
     if "count" not in layout.roles and table.has_header:
         layout.intervals = interval_columns({position: table.headers[position] for position in layout.free(table)})
-    _find_stamps(table, layout)
+    find_stamps(table, layout)
     if layout.intervals and _has_time_of_day(table, layout) and not any(":" in header for header in table.headers):
         layout.intervals = None  # numbered columns beside a time of day are lanes
     if layout.intervals:
@@ -82,7 +82,7 @@ def infer_layout(table: Table, options: ReadOptions, notes: list[Note]) -> Layou
     return layout
 
 
-def _stated_roles(table: Table, options: ReadOptions) -> dict[str, list[int]]:
+def stated_roles(table: Table, options: ReadOptions) -> dict[str, list[int]]:
     roles: dict[str, list[int]] = {}
     for role, headers in (table.profile.columns if table.profile else {}).items():
         if found := [position for header in headers if (position := table.find(header)) is not None]:
@@ -108,7 +108,7 @@ def _named(table: Table, layout: Layout, *roles: str) -> list[int]:
     return [position for name in names for position in free if keys[position] == name]
 
 
-def _find_stamps(table: Table, layout: Layout) -> None:
+def find_stamps(table: Table, layout: Layout) -> None:
     columns, roles = table.body.columns, layout.roles
     if "date" not in roles and (time := layout.one("time")) is not None and _holds_whole_stamps(columns[time]):
         roles["date"] = roles.pop("time")

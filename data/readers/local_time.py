@@ -5,6 +5,7 @@ import pandas as pd
 
 from analytics.clock import repeated
 from data.readers.notes import Note
+from data.readers.options import ReadOptions
 
 # Tried when stamps carry changing offsets but the user names no zone.
 _COMMON_ZONES = (
@@ -27,26 +28,24 @@ def _from_instants(instants: np.ndarray, timezone: str) -> tuple[np.ndarray, np.
     return wall, (_local(instants - 3600, timezone) == wall).astype(np.int8)
 
 
-def to_wall_clock(
-    rows: pd.DataFrame, source: str, timezone: str | None, utc: bool, notes: list[Note]
-) -> tuple[pd.DataFrame, str | None]:
-    """Set `seconds` to local time and add `fold`; -1 where the stamp does not tell. Also gives the zone."""
-    seconds = rows.seconds.to_numpy()
-    offsets = rows.offset.fillna(0).to_numpy() if utc else rows.offset.to_numpy()
-    aware = ~np.isnan(offsets)
-    rows = rows.drop(columns="offset").assign(fold=np.int8(-1))
+def wall_clock_seconds(
+    seconds: np.ndarray, offsets: np.ndarray, source: str, options: ReadOptions, notes: list[Note]
+) -> tuple[np.ndarray, np.ndarray, str | None]:
+    """Local times, their fold (-1 where the stamp does not tell), and the zone. An offset is NaN if not given."""
+    offsets, timezone = np.nan_to_num(offsets) if options.utc else offsets, options.timezone
+    aware, fold = ~np.isnan(offsets), np.full(len(seconds), -1, np.int8)
     if not aware.any():
-        return rows, timezone
+        return seconds, fold, timezone
     instants = seconds[aware] - offsets[aware].astype(np.int64)
     if timezone is None and len(np.unique(offsets[aware])) > 1:
         timezone = next((zone for zone in _COMMON_ZONES if (_local(instants, zone) == seconds[aware]).all()), None)
     if timezone is None:
         if not offsets[aware].any():
             notes.append(Note(source, "Stamps are in UTC and stay so. Give the site's --timezone for local time."))
-        return rows, None
-    wall, fold = seconds.copy(), rows.fold.to_numpy().copy()
+        return seconds, fold, None
+    wall = seconds.copy()
     wall[aware], fold[aware] = _from_instants(instants, timezone)
-    return rows.assign(seconds=wall, fold=fold), timezone
+    return wall, fold, timezone
 
 
 def to_interval_starts(rows: pd.DataFrame, timezone: str | None) -> pd.DataFrame:

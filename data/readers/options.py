@@ -18,6 +18,8 @@ CHOICES = {
     "dates": ("day-first", "month-first", "year-first"),
     "decimal": ("point", "comma"),
     "conflicts": ("drop", "first", "last"),
+    "measure": ("counts", "travel-time"),
+    "speed_unit": ("m/s", "km/h", "mph"),
 }
 
 
@@ -40,6 +42,10 @@ class ReadOptions:
     zero_is_missing: bool | None = None
     absent_is_zero: bool | None = None
     conflicts: str | None = None
+    measure: str | None = None
+    route_trip: str | None = None
+    speed_unit: str | None = None
+    segment_metres: float | None = None
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -50,6 +56,8 @@ class ReadOptions:
                 raise InputError(f"'{role}' is not a column role. Choose from {', '.join(ROLES)}.")
         if self.zero_is_missing and self.absent_is_zero:
             raise InputError("--zero-is-missing and --absent-is-zero contradict each other. Choose one.")
+        if self.segment_metres is not None and not 50 <= self.segment_metres <= 100_000:
+            raise InputError("--segment-metres is a length from 50 to 100,000.")
         if self.timezone:
             check_timezone(self.timezone)
         if self.interval:

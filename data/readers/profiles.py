@@ -42,6 +42,7 @@ class Profile:
     is_lookup: bool = False
 
 
+TMC_TABLE = "NPMRDS TMC identification"
 TMG_DIRECTIONS = dict(zip("1234567890", ["N", "NE", "E", "SE", "S", "SW", "W", "NW", "N+S", "E+W"], strict=True))
 # The restriction code for a counter problem. Lanewatch writes it on days that hold estimates.
 TMG_ESTIMATED = "2"
@@ -182,6 +183,7 @@ PROFILES = (
         },
         is_lookup=True,
     ),
+    Profile(TMC_TABLE, headers=("tmc", "miles", "road_order"), is_lookup=True),
     Profile(
         "Münster junction detectors",
         headers=("Name / Date",),

@@ -5,7 +5,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+
 from analytics.counts import SiteCounts
+from analytics.errors import InputError
 from data.readers.assemble import assemble
 from data.readers.containers import read_grids
 from data.readers.extract import Part, extract
@@ -15,7 +19,10 @@ from data.readers.layout import Layout, NotCounts, infer_layout
 from data.readers.lookup import Places, detector_places, placed
 from data.readers.notes import Note, ReadError
 from data.readers.options import ReadOptions
+from data.readers.profiles import TMC_TABLE
 from data.readers.stamps import UnsettledDates
+from data.readers.travel.fixes import holds_fixes, is_route, read_fixes, read_route, times_from_fixes
+from data.readers.travel.segments import assemble_segments, read_readings, tmc_places, travel_time_column
 from data.readers.vocabulary import is_compass
 
 _PREVIEW_ROWS = 4
@@ -39,6 +46,8 @@ class Reading:
     sites: list[SiteCounts] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
     tables: list[Understanding] = field(default_factory=list)
+    # By corridor, the GPS fixes that its travel times were made from.
+    fixes: dict[str, pd.DataFrame] = field(default_factory=dict)
 
 
 Recall = Callable[[str], ReadOptions | None]
@@ -59,7 +68,7 @@ def read_files(
     collector = _Collector(options or ReadOptions(), recall, reading)
     for path in paths:
         collector.add_file(Path(path))
-    reading.sites = assemble(collector.finish(), reading.notes)
+    reading.sites = collector.sites()
     reading.notes[:] = dict.fromkeys(reading.notes)
     return reading
 
@@ -71,9 +80,16 @@ class _Collector:
         self._places: Places = {}
         self._date_orders: dict[str, set[str]] = {}
         self._unsettled: list[tuple[Table, Layout, ReadOptions]] = []
+        self._readings: list[pd.DataFrame] = []
+        self._tmc_places: list[pd.DataFrame] = []
+        self._fixes: list[tuple[pd.DataFrame, ReadOptions]] = []
+        self._routes: dict[str, np.ndarray] = {}
 
     def add_file(self, path: Path) -> None:
         """A workbook or an archive may hold other things beside counts, but must hold some counts."""
+        if is_route(path):
+            self._routes[self._options.site or path.stem] = read_route(path)
+            return
         refusals, tables = [], 0
         sheets: list[tuple[int, str]] = []
         for grid in read_grids(path, self._options, self._reading.notes):
@@ -102,6 +118,9 @@ class _Collector:
         if not grid.filled_rows().any():
             raise NotCounts(grid.source, "the file is empty. Export it again.")
         table = find_table(grid)
+        if table.profile and table.profile.name == TMC_TABLE:
+            self._tmc_places.append(tmc_places(table, self._options, self._reading.notes))
+            return
         if table.profile and table.profile.is_lookup:
             self._places.update(detector_places(table))
             return
@@ -120,6 +139,8 @@ class _Collector:
             )
 
         options = chosen.over(table.profile.options) if table.profile else chosen
+        if not table.profile and self._add_travel(table, options, seen):
+            return
         layout = infer_layout(table, options, self._reading.notes)
         roles = {**layout.roles, "count": layout.count_columns}
         seen.columns = {role: [table.headers[place] for place in places] for role, places in roles.items()}
@@ -127,6 +148,15 @@ class _Collector:
             self._extract(table, layout, options)
         except UnsettledDates:
             self._unsettled.append((table, layout, options))
+
+    def _add_travel(self, table: Table, options: ReadOptions, seen: Understanding) -> bool:
+        if holds_fixes(table, options):
+            seen.format = "GPS fixes"
+            self._fixes.append((read_fixes(table, options, self._reading.notes), options))
+        elif (place := travel_time_column(table, options)) is not None:
+            seen.format, seen.columns = "travel times", {"count": [table.headers[place]]}
+            self._readings.append(read_readings(table, place, options, self._reading.notes))
+        return seen.format != "Table"
 
     def _extract(self, table: Table, layout: Layout, options: ReadOptions) -> None:
         part = extract(table, layout, options, self._reading.notes)
@@ -148,13 +178,30 @@ class _Collector:
                 self._parts[number], rows=rows.assign(**{role: rows[role].cat.rename_categories([sheet])})
             )
 
-    def finish(self) -> list[Part]:
+    def sites(self) -> list[SiteCounts]:
+        notes, parts = self._reading.notes, self._count_parts()
+        if self._fixes:
+            readings, self._reading.fixes = times_from_fixes(
+                [fixes for fixes, _ in self._fixes], self._routes, self._fixes[0][1], notes
+            )
+            self._readings += readings
+        if not (parts or self._readings):
+            raise InputError(
+                "A detector table, TMC file or route holds no counts or times. Give it together with a file that does."
+            )
+        sites = assemble(parts, notes) if parts else []
+        segments = assemble_segments(self._readings, self._tmc_places, notes) if self._readings else []
+        if both := {site.site.casefold() for site in sites} & {site.site.casefold() for site in segments}:
+            raise InputError(
+                f"'{min(both)}' names both a count site and a segment. Read the files one at a time, with --site."
+            )
+        return [*sites, *segments]
+
+    def _count_parts(self) -> list[Part]:
         for table, layout, options in self._unsettled:
             # Files with the same header write their dates the same way.
             orders = self._date_orders.get(table.signature, set())
             self._extract(table, layout, replace(options, dates=min(orders)) if len(orders) == 1 else options)
-        if not self._parts:
-            raise ReadError("The detector table", "it holds no counts. Give it together with a file of counts.")
-        return (
-            [placed(part, self._places, self._reading.notes) for part in self._parts] if self._places else self._parts
-        )
+        if not self._places:
+            return self._parts
+        return [placed(part, self._places, self._reading.notes) for part in self._parts]

@@ -1,8 +1,9 @@
 """Adding counts to a workspace without losing what is there."""
 
 import itertools
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
@@ -20,7 +21,7 @@ from data.workspace.store import StoredSite, Workspace
 
 OVERLAP_CHOICES = ("keep", "replace")
 # A site's name and a file's day belong to that file alone.
-_NOT_REMEMBERED = ("site", "day", "sheet")
+_NOT_REMEMBERED = ("site", "day", "sheet", "route_trip")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,11 @@ class SiteChange:
     @property
     def text(self) -> str:
         if not self.stored:
-            return f"new site, {counted(self.added, 'count')}"
+            return (
+                f"new segment, {counted(self.added, 'reading')}"
+                if self.incoming.segment
+                else f"new site, {counted(self.added, 'count')}"
+            )
         parts = [f"{counted(self.added, 'count')} added"] * bool(self.added)
         parts += [f"{len(self.differences):,} differ"] * bool(len(self.differences))
         return ", ".join(parts) or "nothing new"
@@ -75,6 +80,15 @@ def differences(earlier: pd.DataFrame, later: pd.DataFrame, all_shared: bool = F
 def _fitted_to(earlier: SiteCounts, incoming: SiteCounts) -> SiteCounts:
     """The incoming counts in the stored site's spelling and interval."""
     other_name = "Import it under another name with --site."
+    if bool(earlier.segment) != bool(incoming.segment):
+        raise InputError(
+            f"{earlier.site} has counts in one of the workspace and the file, and travel times in the other. "
+            f"{other_name}"
+        )
+    if earlier.segment and incoming.segment:  # travel times are never summed; they share the finer grid
+        segment = incoming.segment if incoming.segment.order is not None else earlier.segment
+        interval = pd.Timedelta(math.gcd(earlier.interval.value, incoming.interval.value))
+        return replace(incoming, site=earlier.site, interval=interval, segment=segment)
     if earlier.interval % incoming.interval:
         stored_as, given_as = duration_text(earlier.interval), duration_text(incoming.interval)
         raise InputError(
@@ -112,6 +126,7 @@ def import_reading(
     Where the files differ from stored counts, `overlap` says whether to keep those or replace them.
     """
     versions, outcome, disagreements = [], {}, []
+    fixes_files: dict[str, str] = {}
     for site in reading.sites:
         change = plan_change(workspace, site)
         outcome[change.incoming.site] = change.text + (
@@ -122,7 +137,9 @@ def import_reading(
         elif not disagreements and (change.added or (len(change.differences) and overlap == "replace")):
             versions.append(
                 workspace.write_counts(
-                    _merged(workspace, change, overlap), change.stored.version if change.stored else None
+                    _merged(workspace, change, overlap),
+                    change.stored.version if change.stored else None,
+                    _stored_fixes(workspace, reading, change, fixes_files),
                 )
             )
     if disagreements:
@@ -141,13 +158,23 @@ def import_reading(
     return outcome
 
 
+def _stored_fixes(workspace: Workspace, reading: Reading, change: SiteChange, written: dict[str, str]) -> str | None:
+    """The file with a corridor's GPS fixes, old and new; written once for all its segments."""
+    earlier = change.stored.summary.get("fixes") if change.stored else None
+    corridor = change.incoming.segment.corridor if change.incoming.segment else ""
+    if corridor in reading.fixes and corridor not in written:
+        parts = [*([workspace.read_rows(earlier, corridor)] if earlier else []), reading.fixes[corridor]]
+        written[corridor] = workspace.write_rows(pd.concat(parts).drop_duplicates(["trip", "time"]))
+    return written.get(corridor, earlier)
+
+
 def _merged(workspace: Workspace, change: SiteChange, overlap: str | None) -> SiteCounts:
     incoming = change.incoming
     if not change.stored:
         return incoming
     rows = pd.concat([workspace.counts(change.stored).rows, incoming.rows], ignore_index=True)
     rows = rows.drop_duplicates(ROW_KEY, keep="last" if overlap == "replace" else "first")
-    return SiteCounts.from_rows(incoming.site, incoming.interval, rows, incoming.timezone)
+    return SiteCounts.from_rows(incoming.site, incoming.interval, rows, incoming.timezone, incoming.segment)
 
 
 def _disagreement_text(change: SiteChange) -> str:

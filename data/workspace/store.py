@@ -4,7 +4,7 @@ import hashlib
 import io
 import json
 import sqlite3
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -15,7 +15,7 @@ import pandas as pd
 import platformdirs
 
 from analytics.annual import latest_simple_aadt
-from analytics.counts import Lane, SiteCounts, natural_key
+from analytics.counts import Lane, Segment, SiteCounts, natural_key
 from analytics.errors import InputError
 from data.readers.grid import clean
 from data.workspace.database import Database, WorkspaceError, site_id, site_key
@@ -43,6 +43,10 @@ class StoredSite:
     @cached_property
     def lanes(self) -> tuple[Lane, ...]:
         return tuple(Lane(*lane) for lane in self.summary["lanes"])
+
+    @cached_property
+    def segment(self) -> Segment | None:
+        return Segment(*self.summary["segment"]) if self.summary.get("segment") else None
 
     @cached_property
     def interval(self) -> pd.Timedelta:
@@ -116,21 +120,60 @@ class Workspace:
             return found
         raise InputError(f"There is no site '{name}' in the workspace. It may have been renamed or removed.")
 
+    def corridors(self) -> dict[str, list[StoredSite]]:
+        """Each corridor's segments in the order of travel."""
+        grouped: dict[str, list[StoredSite]] = {}
+        for site in sorted(
+            (site for site in self.sites() if site.segment), key=lambda site: site.summary["segment"][1] or 0
+        ):
+            grouped.setdefault(site.summary["segment"][0], []).append(site)
+        return dict(sorted(grouped.items()))
+
     def sites_named(self, name: str) -> list[StoredSite]:
-        return [self.site(name)]
+        """One site, or a corridor's segments."""
+        return self.corridors().get(name) or [self.site(name)]
+
+    def link_of(self, segment: StoredSite) -> tuple[StoredSite, str] | None:
+        """The count site and direction that a segment is linked to."""
+        name, direction = self.setting("links", {}).get(segment.name, ("", ""))
+        site = self.find(name)
+        return (
+            (site, direction)
+            if site and not site.segment and any(lane.direction == direction for lane in site.lanes)
+            else None
+        )
+
+    def linked_to(self, site: StoredSite, directions: Collection[str] | None = None) -> list[StoredSite]:
+        links = self.setting("links", {}).items()
+        found = (
+            self.find(segment)
+            for segment, (name, side) in links
+            if name == site.name and (directions is None or side in directions)
+        )
+        return [segment for segment in found if segment and segment.segment]
+
+    def set_link(self, segment: str, site: str, direction: str) -> bool:
+        """No site removes the link. Returns whether anything changed."""
+        if self.setting("links", {}).get(segment, ["", ""]) == [site, direction]:
+            return False
+        self.change_setting("links", lambda links: {**(links or {}), segment: [site, direction]})
+        return True
 
     def counts(self, site: StoredSite) -> SiteCounts:
-        return SiteCounts(site.name, site.interval, self.rows(site), site.details.get("timezone"))
+        return SiteCounts(site.name, site.interval, self.rows(site), site.details.get("timezone"), site.segment)
 
     def rows(self, site: StoredSite) -> pd.DataFrame:
+        return self.read_rows(site.file, site.name)
+
+    def read_rows(self, file: str, site: str) -> pd.DataFrame:
         import pyarrow as pa
 
-        path = self.folder / "counts" / Path(site.file).name
+        path = self.folder / "counts" / Path(file).name
         try:
             rows = pd.read_parquet(path)
         except (OSError, pa.ArrowException) as error:
             raise WorkspaceError(
-                f"The counts of {site.name} in {path} cannot be read ({error}). Restore a backup, or remove the site "
+                f"The counts of {site} in {path} cannot be read ({error}). Restore a backup, or remove the site "
                 "and import it again."
             ) from None
         return rows.astype({"time": "datetime64[s]"})
@@ -150,14 +193,14 @@ class Workspace:
                 version = row["previous"]
         return chain[::-1]
 
-    def write_counts(self, counts: SiteCounts, previous: int | None) -> NewVersion:
+    def write_counts(self, counts: SiteCounts, previous: int | None, fixes: str | None = None) -> NewVersion:
         coverage = counts.coverage().to_numpy()
         summary = {
             "interval": int(counts.interval.total_seconds()),
             "lanes": counts.lanes,
             "start": counts.start.isoformat(),
             "end": counts.end.isoformat(),
-            "aadt": latest_simple_aadt(counts),
+            **({"segment": counts.segment, "fixes": fixes} if counts.segment else {"aadt": latest_simple_aadt(counts)}),
             "coverage": float(coverage.mean()),
             "strip": [round(part.mean(), 2) for part in np.array_split(coverage, min(_STRIP_PARTS, len(coverage)))],
         }
@@ -207,7 +250,7 @@ class Workspace:
         new_name = clean(new_name)
         if not new_name:
             raise InputError("A site needs a name.")
-        self.site(name)
+        old = self.site(name).name
         with self.database.writing() as connection:
             taken = connection.execute("SELECT version FROM sites WHERE key = ?", (site_key(new_name),)).fetchone()
             if taken and site_key(new_name) != site_key(name):
@@ -216,6 +259,13 @@ class Workspace:
             connection.execute(
                 "UPDATE sites SET name = ?, key = ? WHERE key = ?", (new_name, site_key(new_name), site_key(name))
             )
+            if links := connection.execute("SELECT value FROM settings WHERE key = 'links'").fetchone():
+                renamed = {old: new_name}
+                moved = {
+                    renamed.get(own, own): [renamed.get(site, site), side]
+                    for own, (site, side) in json.loads(links[0]).items()
+                }
+                connection.execute("UPDATE settings SET value = ? WHERE key = 'links'", (json.dumps(moved),))
         return new_name
 
     def remove(self, name: str) -> None:

@@ -53,7 +53,7 @@ def layout(view: View) -> Component:
         labelled("Truth", switch("accuracy-truth", _TRUTHS, persistence=True, persistence_type="session")),
         labelled(
             "Curve for",
-            select("accuracy-method", {name: method.title for name, method in METHODS.items()}, view.method),
+            select("accuracy-method", {name: METHODS[name].title for name in view.methods}, view.method),
         ),
         dbc.Checkbox(id="accuracy-slow", label="Include the two slow daily methods", value=False),
     ]
@@ -152,7 +152,7 @@ def register(app: dash.Dash, desk: Desk) -> None:
 
     def show(view: View, truth: str, method: str, with_slow: bool, _saved: float) -> Component:
         study, sites = view.study, [site.name for site in view.sites]
-        methods = [name for name, own in METHODS.items() if with_slow or not own.slow or name == method]
+        methods = [name for name in view.methods if with_slow or not METHODS[name].slow or name == method]
         result = measurements.get(
             (study.state(), *sites, truth, view.period, *methods),
             lambda: measure(study, sites, methods, truth, view.period),

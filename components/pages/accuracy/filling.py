@@ -33,7 +33,7 @@ def _by_gap(trial: pd.DataFrame, part: str, whole: str) -> pd.DataFrame:
 
 
 def _show(view: View, _revision: int) -> Component:
-    names, site = [site.name for site in view.sites], "" if view.all_sites else view.site.name
+    names, site = [site.name for site in view.sites], "" if view.group else view.site.name
     trials = view.study.memo.get(("fill trial", view.study.state(), *names), lambda: view.study.cleaner().trials(names))
     if not trials:
         raise CannotRun("There are too few days to hide some and learn from the rest.")

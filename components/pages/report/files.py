@@ -103,7 +103,7 @@ def _choices(view: View, _revision: int) -> Component:
 
 def _offered(desk: Desk, view: View, name: str, ending: str, write: Callable[[BinaryIO], object]) -> str:
     """Write a file, and give the address that it can be fetched from."""
-    subject = "all sites" if view.all_sites else view.site.name
+    subject = view.title
     return f"/api/downloads/{desk.downloads.make(f'{subject} {name}.{ending}'.replace('/', '-'), write)}"
 
 

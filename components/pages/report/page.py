@@ -29,7 +29,7 @@ def _statistics_layout(view: View) -> Component:
         address_choice(view, "side", "Direction", directions),
     ]
     return html.Div(
-        [html.Div(choices, className="toolbar", hidden=view.all_sites), slow_part("statistics", "gallery")],
+        [html.Div(choices, className="toolbar", hidden=bool(view.group)), slow_part("statistics", "gallery")],
         className="stack",
     )
 
@@ -47,7 +47,7 @@ def _show_statistics(view: View, _revision: int) -> Component:
     sites, years = view.study.cleaner().statistics([site.name for site in view.sites]), _years(view)
     if not any(pairs(site, years) for site in sites):
         return notice("There are no counts in this period.", "Choose another, or show the whole period.")
-    if view.all_sites:
+    if view.group:
         return table_card("", aadt_table(sites, years), "span-all")
     [site] = sites
     both = pairs(site, years)

@@ -1,7 +1,7 @@
 """What is shown for the selected event."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ from analytics.spans import Patch
 from components.address import View
 from components.charts.theme import Figure, blank
 from components.charts.timelines import (
+    Panel,
     Period,
     counts_panel,
     estimate_traces,
@@ -25,6 +26,7 @@ from components.charts.timelines import (
     shares_panel,
     timelines,
 )
+from components.charts.travel import travel_panel
 from components.widgets import Component, table
 
 WINDOWS = {"close": "Close", "days": "Days", "weeks": "Weeks"}
@@ -75,22 +77,42 @@ def _if_faulty(subject: Subject, row: Mapping, rows: slice) -> Clean:
     return subject.view.study.cleaner().preview(trial, rows)
 
 
-def evidence_chart(subject: Subject, window: str, preview: Mapping | None = None) -> Figure:
-    counts, (start, end), view = subject.counts, subject.period, subject.view
-    close = max(min(12 * HOUR, 72 * counts.interval), (end - start) / 2, 10 * counts.interval)
-    margin = {"close": close, "days": max(3 * DAY, 3 * close), "weeks": max(15 * DAY, 8 * close)}[window]
-    period = start - margin, end + margin
-    rows = counts.between(*period)
-    if rows.start == rows.stop:
-        return blank("There are no counts at this time.")
-    panels = [counts_panel(counts, subject.columns, rows, with_expected=not preview)]
+def _count_panels(subject: Subject, rows: slice, preview: Mapping | None) -> list[Panel]:
+    panels = [counts_panel(subject.counts, subject.columns, rows, with_expected=not preview)]
     panels[0].hint = "pale bands are what is expected; drag across to narrow this event or to add another"
     if preview:
         panels[0].traces += estimate_traces(_if_faulty(subject, preview, rows), subject.columns, rows)
         panels[0].hint = "dashed lines would replace the counts if this is decided faulty; whiskers are 90% intervals"
     if len(subject.columns) > 1:
-        panels.append(shares_panel(counts, subject.columns, rows))
+        panels.append(shares_panel(subject.counts, subject.columns, rows))
         panels[-1].weight = 0.7
+    return panels
+
+
+def _linked_panels(subject: Subject, period: Period) -> list[Panel]:
+    """A linked segment and count site each show the other's evidence."""
+    study = subject.view.study
+    site = study.workspace.site(subject.counts.site)
+    if site.segment and (linked := study.workspace.link_of(site)):
+        counts = study.counts(linked[0].name)
+        panel = counts_panel(counts, counts.columns(linked[1]), counts.between(*period), with_expected=True)
+        return [replace(panel, title=f"Lane counts, {counts.site}", weight=1)]
+    segments = study.workspace.linked_to(site, {lane.direction for lane in subject.lanes})[:1]
+    return [replace(travel_panel(study.counts(segment.name), period), weight=0.6) for segment in segments]
+
+
+def evidence_chart(subject: Subject, window: str, preview: Mapping | None = None) -> Figure:
+    counts, (start, end), view = subject.counts, subject.period, subject.view
+    close = max(
+        3 * HOUR if counts.segment else min(12 * HOUR, 72 * counts.interval), (end - start) / 2, 10 * counts.interval
+    )
+    margin = {"close": close, "days": max(3 * DAY, 3 * close), "weeks": max(15 * DAY, 8 * close)}[window]
+    period = start - margin, end + margin
+    rows = counts.between(*period)
+    if rows.start == rows.stop:
+        return blank("There are no counts at this time.")
+    panels = [travel_panel(counts, period)] if counts.segment else _count_panels(subject, rows, preview)
+    panels += _linked_panels(subject, period)
     panels.append(
         score_panel(
             METHODS[view.method].title,
@@ -113,7 +135,7 @@ def evidence_table(subject: Subject) -> Component:
     hidden = max(0, rows.stop - rows.start - _MOST_TABLE_ROWS)
     rows = slice(rows.start, rows.stop - hidden)
     times, values = counts.times[rows], counts.values[rows][:, subject.columns]
-    labels = [lane.label for lane in subject.lanes]
+    labels = ["Seconds"] if counts.segment else [lane.label for lane in subject.lanes]
     columns = [(label, values[:, turn], "{:,.0f}") for turn, label in enumerate(labels)]
     if len(labels) > 1:
         columns += [(f"{label} share", shares(values)[:, turn], "{:.2f}") for turn, label in enumerate(labels)]

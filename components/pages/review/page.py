@@ -8,7 +8,6 @@ from dash import Input, Output, State, dcc, html, no_update
 
 from analytics.causes import CAUSES
 from analytics.phrases import counted
-from analytics.registry import METHODS
 from analytics.review import OPEN
 from components.address import View
 from components.background import progress_bar, register_slow
@@ -64,7 +63,7 @@ def _table_pane(view: View) -> Component:
         "rowClassRules": {"picked": "lanewatchPicked(params.data)"},
     }
     return card(
-        method_controls(view, METHODS, view.method),
+        method_controls(view, view.methods, view.method),
         html.Div(filters, className="toolbar"),
         html.Div(
             [
@@ -77,7 +76,7 @@ def _table_pane(view: View) -> Component:
             className="progress-line",
         ),
         html.Div(
-            grid("review-table", rows.columns(view.all_sites), options, getRowId="params.data.id"), className="fill"
+            grid("review-table", rows.columns(bool(view.group)), options, getRowId="params.data.id"), className="fill"
         ),
         progress_bar("review-scan"),
         chart("review-year", height=108),
@@ -91,7 +90,7 @@ def _verdict(label: str, verdict: str, key: str) -> Component:
     )
 
 
-def _evidence_pane() -> Component:
+def _evidence_pane(view: View) -> Component:
     time = {"type": "datetime-local", "size": "sm"}
     views = [
         switch("review-tab", {"chart": "Chart", "fill": "If faulty", "table": "Counts"}),
@@ -116,7 +115,11 @@ def _evidence_pane() -> Component:
             title="Select this event at every site that saw it",
             **action("selectNetwork"),
         ),
-        link([icon("graph-up"), " Lanes"], "/lanes", "btn btn-sm btn-plain"),
+        link(
+            [icon("graph-up"), " Corridor" if view.site.segment else " Lanes"],
+            "/travel" if view.site.segment else "/lanes",
+            "btn btn-sm btn-plain",
+        ),
         button([icon("plus-lg"), " Add"], title="Mark a span that no method flagged", **action("addEvent")),
     ]
     extent = [
@@ -161,7 +164,7 @@ def layout(view: View) -> Component:
     return html.Div(
         [
             _table_pane(view),
-            _evidence_pane(),
+            _evidence_pane(view),
             dbc.Modal(
                 [dbc.ModalHeader("Keys"), dbc.ModalBody([keys, more])], id="review-help", centered=True, fade=False
             ),
@@ -190,7 +193,7 @@ def _list_rows(view: View, status: str, direction: str, order: str, like: str | 
         "revision": revision,
         "sites": sites,
         "site": view.site.name,
-        "allSites": view.all_sites,
+        "allSites": bool(view.group),
         "total": len(everything),
         "visit": view.visit,
     }
@@ -199,8 +202,8 @@ def _list_rows(view: View, status: str, direction: str, order: str, like: str | 
         sum(row["status"] != OPEN for row, _ in everything),
     )
     text = f"{counted(events, 'event')} · {decided:,} of {counted(len(everything), 'row')} decided"
-    notes = [] if view.all_sites else view.study.events([view.site.name], view.method)[view.site.name].remarks
-    days = None if view.all_sites else view.study.counts(view.site.name).days_counted
+    notes = [] if view.group else view.study.events([view.site.name], view.method)[view.site.name].remarks
+    days = None if view.group else view.study.counts(view.site.name).days_counted
     return (
         data,
         text,

@@ -81,6 +81,7 @@ def _record(site: StoredSite, aadt: Sequence | None = None) -> dict:
         "lanes": " + ".join(
             f"{directions.count(direction)} {direction}".strip() for direction in dict.fromkeys(directions)
         ),
+        **({"lanes": f"Travel times, {site.segment.corridor}", "page": "/travel"} if site.segment else {}),
         "interval": duration_text(site.interval),
         "period": f"{site.start:%d %b %Y} – {site.end.ceil('D') - DAY:%d %b %Y}",
         "aadt": aadt and round(aadt[1]),
@@ -167,7 +168,7 @@ def _list_layout(view: View) -> Component:
             icon("upload"),
             html.Div(
                 [
-                    html.Strong("Drop count files here"),
+                    html.Strong("Drop counts, travel times or GPS fixes here"),
                     html.Div(
                         lead
                         or (

@@ -12,6 +12,7 @@ from analytics.counts import Lane
 from analytics.errors import InputError
 from analytics.phrases import counted, duration_text, listed
 from components.charts.timelines import counts_panel, timelines
+from components.charts.travel import travel_panel
 from components.widgets import Component, button, chart, labelled, notice, select, table
 from data.desk import Desk
 from data.memo import Memo
@@ -30,6 +31,8 @@ _CHOICES = {
         {"5min": "Sum to 5 min", "15min": "Sum to 15 min", "1h": "Sum to hours", "1d": "Sum to days"},
     ),
     "conflicts": ("Conflicts", {"drop": "Set both aside", "first": "Keep the first", "last": "Keep the last"}),
+    "measure": ("Values", {"counts": "Counts", "travel-time": "Travel times"}),
+    "speed_unit": ("GPS speeds", {unit: unit for unit in ("m/s", "km/h", "mph")}),
 }
 _TEXTS = {
     "site": ("Site name", "from the file"),
@@ -38,6 +41,8 @@ _TEXTS = {
     "sheet": ("Sheet", "all with counts"),
     "encoding": ("Encoding", "automatic"),
     "missing": ("Error codes", "such as 9999"),
+    "route_trip": ("Route trip", "for GPS: a trip's id"),
+    "segment_metres": ("Segment, m", "for GPS: 1000"),
 }
 _SWITCHES = {
     "utc": "Stamps are in UTC",
@@ -146,18 +151,19 @@ def _options(given: Mapping | None) -> ReadOptions | None:
         return None
     try:
         codes = [float(code) for code in given.get("missing", "").replace(",", " ").split()]
+        metres = float(given["segment_metres"]) if "segment_metres" in given else None
     except ValueError:
-        raise InputError("Error codes are numbers, separated by spaces.") from None
-    return ReadOptions.from_given({**given, "missing": codes})
+        raise InputError("Error codes and the segment length are numbers; separate codes by spaces.") from None
+    return ReadOptions.from_given({**given, "missing": codes, "segment_metres": metres})
 
 
 def _in_page_words(text: str) -> str:
     """Messages name command-line flags; here the same settings have labels."""
-    labels = {name: label for name, (label, _) in (_CHOICES | _TEXTS).items()}
+    labels = {name.replace("_", "-"): label for name, (label, _) in (_CHOICES | _TEXTS).items()}
     text = re.sub(
         r"--column(?: (\w+)=NAME)?", lambda match: f"Columns › {match[1].capitalize()}" if match[1] else "Columns", text
     )
-    return re.sub(r"--([a-z]+)\b", lambda match: f"“{labels[match[1]]}”" if match[1] in labels else match[0], text)
+    return re.sub(r"--([a-z-]+)\b", lambda match: f"“{labels[match[1]]}”" if match[1] in labels else match[0], text)
 
 
 def _first_rows(result: Preview) -> list[Component]:
@@ -194,7 +200,7 @@ def _summary(result: Preview) -> list[Component]:
     rows = [
         [
             site.site,
-            listed((lane.label for lane in site.lanes), 7),
+            "travel times" if site.segment else listed((lane.label for lane in site.lanes), 7),
             f"{site.start:%d %b %Y %H:%M} – {site.end:%d %b %Y %H:%M}",
             duration_text(site.interval),
             change.text,
@@ -206,6 +212,7 @@ def _summary(result: Preview) -> list[Component]:
     notes, site = result.reading.notes, result.changes[0].incoming
     set_aside = sum(note.set_aside for note in notes)
     panel = counts_panel(site, list(range(min(8, len(site.lanes)))), slice(0, len(site.times)))
+    panel = travel_panel(site, (site.start, site.end)) if site.segment else panel
     panel.title = site.site
     return [
         html.H2(

@@ -1,0 +1,1 @@
+"""Travel times along a corridor, and the incidents in them."""

@@ -1,0 +1,1 @@
+"""Travel times and GPS fixes, which come in through the same reader as counts."""
