@@ -179,6 +179,12 @@ class Settings:
     fit_period: tuple[pd.Timestamp, pd.Timestamp] | None = _setting(
         None, "Learn from", "The first and last day to learn what is normal from, such as 2021-01-01/2021-06-30.", _days
     )
+    estimator: str = _setting(
+        "classical",
+        "Estimator",
+        "How the centre and covariance are found; the later ones resist outliers more.",
+        choices=("classical", "median", "trimmed", "leave-one-out", "refit", "mcd"),
+    )
 
     @classmethod
     def parse(cls, given: Mapping[str, object]) -> "Settings":

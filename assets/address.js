@@ -1,7 +1,7 @@
 // The URL holds the page, site, period and event in focus, so a view can be linked and Back works.
 (() => {
   const FOCUS = { start: "", end: "", direction: "", at: "" };
-  const PAGE_ONLY = { tab: "", draft: "" };
+  const PAGE_ONLY = { tab: "", draft: "", event: "" };
   const tab = lanewatch.token();
   let visit = 0;
   let bar = null;

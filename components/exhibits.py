@@ -32,6 +32,8 @@ class Table:
     default: str = ",.2f"
     # How many leading columns are words; by default, those before the first of numbers.
     texts: int | None = None
+    # A download has all the rows; a page or report, this many.
+    shown_rows: int = 2000
 
     @property
     def text_columns(self) -> int:
@@ -51,7 +53,7 @@ class Table:
 
         return [
             [text(name, value) for name, value in zip(self.frame.columns, row, strict=True)]
-            for row in self.frame.to_numpy(object).tolist()
+            for row in self.frame[: self.shown_rows].to_numpy(object).tolist()
         ]
 
 
@@ -61,7 +63,7 @@ def _keep(site: str, shown: Figure | Table) -> str:
     return token
 
 
-def _tools(site: str, shown: Figure | Table) -> Component:
+def exhibit_tools(site: str, shown: Figure | Table) -> Component:
     token = _keep(site, shown)
     download = (
         html.A([icon("download"), " CSV"], href=f"/api/exhibits/{token}.csv", className="btn btn-sm btn-link")
@@ -80,18 +82,19 @@ def figure_card(
     drawn = chart(id or uuid.uuid4().hex, figure, height)
     return card(
         drawn if height else html.Div(drawn, className="fill"),
-        _tools(site, figure) if figure["data"] else None,
+        exhibit_tools(site, figure) if figure["data"] else None,
         className=f"exhibit {className}",
     )
 
 
 def table_card(site: str, shown: Table, className: str = "") -> Component:
     body = table(list(shown.frame.columns), shown.cells, text_columns=shown.text_columns)
+    more = f" The first {shown.shown_rows:,} rows show; the CSV has them all." * (len(shown.frame) > shown.shown_rows)
     return card(
         html.H2(shown.title),
-        html.P(shown.hint, className="hint"),
+        html.P(shown.hint + more, className="hint"),
         html.Div(body, className="scroll"),
-        _tools(site, shown),
+        exhibit_tools(site, shown),
         className=f"exhibit {className}",
     )
 
@@ -132,7 +135,7 @@ def register_routes(server: flask.Flask, desk: Desk) -> None:
         else:
             content = {
                 "title": shown["layout"].get("meta", "Chart"),
-                "figure": {"data": shown["data"], "layout": shown["layout"]},
+                "figure": {"data": shown["data"], "layout": {**shown["layout"], "sliders": [], "updatemenus": []}},
             }
         workspace.change_setting("exhibits", lambda kept: {**(kept or {}), token: {"site": site, **content}})
         return {}

@@ -21,7 +21,9 @@ def setting_control(view: View, method_name: str, name: str, label: str = "") ->
     default = METHODS[method_name].threshold if name == "threshold" else setting.shown
     if setting.choices:
         control = select(
-            identity, {choice: choice.replace("-", " ").capitalize() for choice in setting.choices}, saved or default
+            identity,
+            {choice: choice.replace("-", " ").capitalize().replace("Mcd", "MCD") for choice in setting.choices},
+            saved or default,
         )
     else:
         control = dbc.Input(id=identity, value=saved, placeholder=default, size="sm", debounce=400, autocomplete="off")

@@ -116,7 +116,7 @@ def register(app: dash.Dash, desk: Desk) -> None:
     )
 
     app.clientside_callback(
-        "(asked) => asked.go ? lanewatch.address.go(asked.go) : lanewatch.address.afterChange({})",
+        "(asked) => asked.go ? lanewatch.address.go(asked.go, asked.path) : lanewatch.address.afterChange({})",
         Input("redraw", "data"),
         prevent_initial_call=True,
     )

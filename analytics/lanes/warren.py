@@ -10,6 +10,7 @@ from analytics.counts import SiteCounts
 from analytics.errors import CannotRun
 from analytics.explain import explained
 from analytics.flagging import flag_and_cluster
+from analytics.lanes.estimators import estimate
 from analytics.lanes.mahalanobis import Ellipsoid, fit_classical, shares
 from analytics.method import Findings, Method, Surroundings
 from analytics.phrases import counted, lanes_text, sentence
@@ -34,9 +35,11 @@ class LaneFit:
     remarks: list[str]
 
 
-def fit_lanes(counts: SiteCounts, direction: str, as_shares: bool = False) -> LaneFit:
+def fit_lanes(counts: SiteCounts, direction: str, as_shares: bool = False, settings: Settings | None = None) -> LaneFit:
     """Fit one direction's volumes or shares; an empty direction takes all the site's lanes."""
-    columns, remarks = _usable_lanes(counts, direction)
+    settings = settings or Settings()
+    learnt = learning_rows(counts, settings)
+    columns, remarks = _usable_lanes(counts, direction, learnt)
     if not columns:
         raise CannotRun("no lane's count ever changes, so there is nothing to compare")
     if as_shares and len(columns) < 2:
@@ -45,10 +48,10 @@ def fit_lanes(counts: SiteCounts, direction: str, as_shares: bool = False) -> La
     if as_shares:
         # Shares sum to one, so the last adds nothing and would make the covariance singular.
         points = shares(points)[:, :-1]
-    complete, needed = int((~np.isnan(points).any(axis=1)).sum()), max(_FEWEST_ROWS, 3 * len(columns))
+    complete, needed = int((~np.isnan(points[learnt]).any(axis=1)).sum()), max(_FEWEST_ROWS, 3 * len(columns))
     if complete < needed:
         raise CannotRun(f"too few rows: {counted(complete, 'interval')} with every lane, and {needed} are needed")
-    ellipsoid = fit_classical(points)
+    ellipsoid, distances = estimate(points, settings.estimator, learnt)
     if not ellipsoid.freedom:
         raise CannotRun(f"the lanes' {'shares' if as_shares else 'counts'} never change")
 
@@ -57,19 +60,30 @@ def fit_lanes(counts: SiteCounts, direction: str, as_shares: bool = False) -> La
         remarks[-1] += f", which leaves {freedom}"
     if ellipsoid.freedom < points.shape[1]:
         remarks.append(f"a lane repeats the others exactly, which leaves {freedom}")
+    if settings.estimator == "mcd" and (ellipsoid.centre == fit_classical(points[learnt]).centre).all():
+        remarks.append("over half the intervals are alike in some way, so the classical estimate stands in for MCD")
     if len(columns) == 1:
         remarks.append("with a single lane, d_m is the distance from the mean in standard deviations")
     if complete < _ROWS_FOR_A_STEADY_FIT:
         remarks.append(f"the fit rests on only {counted(complete, 'interval')}, so the distances are rough")
-    return LaneFit(columns, points, ellipsoid, ellipsoid.distances(points), remarks)
+    return LaneFit(columns, points, ellipsoid, distances, remarks)
 
 
-def _usable_lanes(counts: SiteCounts, direction: str) -> tuple[list[int], list[str]]:
+def learning_rows(counts: SiteCounts, settings: Settings) -> np.ndarray:
+    """The rows of the table that the fit learns from."""
+    learnt = np.zeros(len(counts.times), bool)
+    learnt[counts.between(*settings.fit_period) if settings.fit_period else slice(None)] = True
+    if not learnt.any():
+        raise CannotRun("there are no counts in the period to learn from")
+    return learnt
+
+
+def _usable_lanes(counts: SiteCounts, direction: str, learnt: np.ndarray) -> tuple[list[int], list[str]]:
     candidates = counts.columns(direction)
-    present = (~np.isnan(counts.values[:, candidates])).sum(axis=0)
+    present = (~np.isnan(counts.values[learnt][:, candidates])).sum(axis=0)
     columns, remarks = [], []
     for column, known in zip(candidates, present, strict=True):
-        values = counts.values[:, column]
+        values = counts.values[learnt, column]
         name = lanes_text([counts.lanes[column]], with_direction=not direction)
         if known < _LEAST_COVERAGE * present.max():
             remarks.append(f"{name} has only {counted(known, 'count')} and is left out")
@@ -86,7 +100,7 @@ def _run(counts: SiteCounts, settings: Settings, surroundings: Surroundings, *, 
     for direction in directions:
         prefix = f"{direction}: " if direction else ""
         try:
-            fit = fit_lanes(counts, direction, as_shares=name == "share")
+            fit = fit_lanes(counts, direction, name == "share", settings)
         except CannotRun as reason:
             remarks.append(prefix + sentence(str(reason)))
             continue
@@ -102,7 +116,7 @@ def _run(counts: SiteCounts, settings: Settings, surroundings: Surroundings, *, 
 
 
 def _method(name: str, title: str, description: str, needs: str) -> Method:
-    settings = ("threshold", "shoulder", "min_run", "bridge")
+    settings = ("threshold", "estimator", "fit_period", "shoulder", "min_run", "bridge")
     return Method(name, title, description, needs, DEFAULT_THRESHOLD, settings, partial(_run, name=name))
 
 

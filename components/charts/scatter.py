@@ -25,15 +25,15 @@ from components.charts.timelines import Period, count_unit
 _CELLS_ACROSS = 160
 
 
-def distinct_points(points: np.ndarray, among: np.ndarray) -> np.ndarray:
+def distinct_points(points: np.ndarray, among: np.ndarray, across: int = _CELLS_ACROSS) -> np.ndarray:
     """One of the positions `among` for each small cell of the plot: the cloud looks the same, and keeps its
     outliers.
     """
     if len(among) <= 2000:
         return among
     low, high = points[among].min(axis=0), points[among].max(axis=0)
-    cells = ((points[among] - low) / np.maximum(high - low, 1e-9) * _CELLS_ACROSS).astype(int)
-    return among[np.unique(cells @ [_CELLS_ACROSS + 1, 1], return_index=True)[1]]
+    cells = ((points[among] - low) / np.maximum(high - low, 1e-9) * across).astype(int)
+    return among[np.unique(cells @ [across + 1, 1], return_index=True)[1]]
 
 
 def ellipse_traces(ellipsoid: Ellipsoid) -> list[Trace]:
@@ -63,7 +63,7 @@ def lane_scatter(
     as_shares: bool,
     period: Period | None = None,
     focus: Period | None = None,
-    fit: Callable[[np.ndarray], Ellipsoid] = fit_classical,
+    fit: Callable[[np.ndarray], Ellipsoid | None] = fit_classical,
 ) -> Figure:
     def measure(column: int) -> np.ndarray:
         side = counts.columns(counts.lanes[column].direction)
@@ -91,7 +91,8 @@ def lane_scatter(
     traces = [cloud("All data", None, "#9aa7b5", 4, 0.5)]
     if period and (period[0] > counts.start or period[1] < counts.end):
         traces.append(cloud("Period", period, ACCENT, 5, 0.75))
-    traces += ellipse_traces(fit(points))
+    if ellipsoid := fit(points):
+        traces += ellipse_traces(ellipsoid)
     if focus:
         traces.append(cloud("Event", focus, STATUS_COLOURS["faulty"], 9, 1))
     unit = "% of its direction" if as_shares else count_unit(counts)

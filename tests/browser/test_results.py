@@ -80,3 +80,13 @@ def test_a_group_of_days_is_decided_together_and_a_view_joins_the_report(page, s
     expect(page.locator("#message")).to_contain_text("Added to the report")
     page.goto(server.url + "/report?tab=findings")
     expect(page.get_by_label("View: Every day as a curve")).to_be_checked()
+
+
+def test_a_table_downloads_and_the_empirical_threshold_goes_to_review(page, server):
+    page.goto(server.start() + "/lanes?tab=thresholds")
+    expect(page.locator(".offer")).to_contain_text("The chi-square threshold is")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="CSV").first.click()
+    assert pd.read_csv(download.value.path())["Nominal %"].tolist() == [5, 1, 0.1] * 2
+    page.get_by_role("button", name="Use the top 1% in Review").click()
+    expect(page.locator("#review").get_by_label("Threshold")).to_have_value("top:1%")

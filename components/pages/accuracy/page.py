@@ -3,13 +3,17 @@
 import dash
 
 from components.address import View
-from components.pages.accuracy import detection, filling
+from components.pages.accuracy import detection, filling, stability
 from components.tabs import tabbed
 from components.widgets import Component
 from data.desk import Desk
 
 TITLE = "Accuracy"
-_TABS = {"detection": ("Finding events", detection.layout), "filling": ("Filling gaps", filling.layout)}
+_TABS = {
+    "detection": ("Finding events", detection.layout),
+    "filling": ("Filling gaps", filling.layout),
+    "stability": ("Stability of distances", stability.layout),
+}
 
 
 def layout(view: View) -> Component:
@@ -19,3 +23,4 @@ def layout(view: View) -> Component:
 def register(app: dash.Dash, desk: Desk) -> None:
     detection.register(app, desk)
     filling.register(app, desk)
+    stability.register(app, desk)

@@ -1,21 +1,27 @@
-"""Lanes: counts, shares and d_m over time, linked to a scatterplot."""
+"""Counts, shares and d_m over time, linked to a scatterplot."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import dash
+import numpy as np
 from dash import Input, Output, State, dcc, html
 
 from analytics.counts import DAY
+from analytics.errors import CannotRun
+from analytics.lanes.estimators import estimate
+from analytics.lanes.mahalanobis import Ellipsoid
+from analytics.lanes.warren import learning_rows
 from analytics.phrases import period_text
 from components.address import View, parse_time, stamp
 from components.charts.scatter import lane_scatter
 from components.charts.theme import Figure, blank
 from components.charts.timelines import Period, counts_panel, score_panel, shading, shares_panel, timelines
-from components.method_controls import direction_choice, setting_control, setting_error
-from components.widgets import Component, button, card, chart, labelled, link, remarks, select, switch
+from components.exhibits import exhibit_tools
+from components.method_controls import direction_choice, folded, setting_control, setting_error
+from components.widgets import Component, button, card, chart, icon, labelled, link, remarks, select, switch
 from data.desk import Desk
 
-TITLE = "Lanes"
 _RANGES = {"Day": 1, "Week": 7, "Month": 30, "All": 0}
 _DISTANCES = {"volume": "Volume distance", "share": "Share distance"}
 
@@ -41,6 +47,14 @@ def layout(view: View) -> Component:
         ),
         setting_control(view, "volume", "threshold", "Volume threshold"),
         setting_control(view, "share", "threshold", "Share threshold"),
+        folded(
+            [icon("sliders"), " More"],
+            *(
+                setting_control(view, method, name, f"{method.capitalize()}: {label}")
+                for method in _DISTANCES
+                for name, label in (("estimator", "estimator"), ("fit_period", "learn from"))
+            ),
+        ),
         setting_error(),
     ]
     pair_choice = [
@@ -53,12 +67,17 @@ def layout(view: View) -> Component:
         [
             html.Div(toolbar, className="toolbar span-all"),
             card(
-                html.Div(chart("lanes-timelines"), className="fill"), html.Div(id="lanes-remarks", className="remarks")
+                html.Div(chart("lanes-timelines"), className="fill"),
+                html.Div(id="lanes-remarks", className="remarks"),
+                html.Div(id="lanes-tools"),
+                className="exhibit",
             ),
             card(
                 html.Div(pair_choice, className="toolbar"),
                 html.Div(chart("lanes-scatter"), className="fill"),
                 html.Div(id="lanes-focus", className="focus-line"),
+                html.Div(id="lanes-scatter-tools"),
+                className="exhibit",
             ),
             dcc.Store(id="lanes-state", data=state),
         ],
@@ -102,6 +121,24 @@ def _timelines(
                 study.rows(counts.site, method), (counts.lanes[column] for column in columns), window
             )
     return timelines(panels, window, focus, study.marks(counts.site, *window)), list(dict.fromkeys(notes))
+
+
+def _ellipse(view: View, pair: tuple[str, str], method: str, points: np.ndarray) -> Ellipsoid | None:
+    """By the estimator and the period that the method itself uses."""
+    settings = view.study.settings(method)
+
+    def work() -> Ellipsoid | None:
+        try:
+            learnt = learning_rows(view.study.counts(view.site.name), settings)
+        except CannotRun:
+            return None
+        return (
+            estimate(points, settings.estimator, learnt)[0]
+            if (~np.isnan(points[learnt]).any(axis=1)).sum() >= 12
+            else None
+        )
+
+    return view.study.memo.get(("ellipse", view.site.file, pair, method, settings.estimator, settings.fit_period), work)
 
 
 def _picked(view: View, time_text: str) -> Period:
@@ -165,6 +202,7 @@ def register(app: dash.Dash, desk: Desk) -> None:
     @app.callback(
         Output("lanes-timelines", "figure"),
         Output("lanes-remarks", "children"),
+        Output("lanes-tools", "children"),
         Input("lanes-state", "data"),
         Input("lanes-counts", "value"),
         Input("lanes-shares", "value"),
@@ -176,26 +214,36 @@ def register(app: dash.Dash, desk: Desk) -> None:
         drawn, notes = _timelines(
             view, _period(state["window"]) or view.period, _period(state["focus"]), counts_mode == "stacked", share_mode
         )
-        return drawn, remarks(notes)
+        return drawn, remarks(notes), exhibit_tools(view.site.name, drawn)
 
     @app.callback(
         Output("lanes-scatter", "figure"),
         Output("lanes-focus", "children"),
+        Output("lanes-scatter-tools", "children"),
         Input("lanes-state", "data"),
         Input("lanes-x", "value"),
         Input("lanes-y", "value"),
         Input("lanes-measure", "value"),
+        Input("settings-saved", "data"),
         address,
     )
-    def draw_scatter(state: Mapping, across: str, up: str, measure: str, address: Mapping) -> tuple:
+    def draw_scatter(state: Mapping, across: str, up: str, measure: str, _: float, address: Mapping) -> tuple:
         view, focus = View.of(desk.study, address), _period(state["focus"])
         counts = view.study.counts(view.site.name)
         if len(counts.lanes) < 2:
             drawn = blank("A scatterplot needs two lanes, and this site has one.")
         else:
-            drawn = lane_scatter(counts, (int(across), int(up)), measure == "shares", _period(state["window"]), focus)
+            drawn = lane_scatter(
+                counts,
+                (int(across), int(up)),
+                measure == "shares",
+                _period(state["window"]),
+                focus,
+                partial(_ellipse, view, (across, up), "share" if measure == "shares" else "volume"),
+            )
+        tools = exhibit_tools(counts.site, drawn)
         if not focus:
-            return drawn, "Click a point or a timeline to pick a time; drag across a timeline to zoom."
+            return drawn, "Click a point or a timeline to pick a time; drag across a timeline to zoom.", tools
         target = {
             "start": stamp(focus[0]),
             "end": stamp(focus[1]),
@@ -203,7 +251,8 @@ def register(app: dash.Dash, desk: Desk) -> None:
             "at": counts.site,
             "draft": "1",
         }
-        return drawn, [
-            html.Strong(period_text(*focus)),
-            link("Decide in Review", "/", "btn btn-sm btn-primary", **target),
-        ]
+        return (
+            drawn,
+            [html.Strong(period_text(*focus)), link("Decide in Review", "/", "btn btn-sm btn-primary", **target)],
+            tools,
+        )
