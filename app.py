@@ -12,7 +12,7 @@ import dash
 import waitress
 
 from analytics.errors import InputError
-from components import routes, shell
+from components import access, routes, shell
 from data.desk import Desk
 from data.workers import Workers
 from data.workspace.store import Workspace
@@ -21,7 +21,9 @@ LOOPBACK = "127.0.0.1"
 _FIRST_PORT = 8050
 
 
-def create_app(workspace: Workspace, demo: bool = False, workers: Workers | None = None) -> dash.Dash:
+def create_app(
+    workspace: Workspace, demo: bool = False, workers: Workers | None = None, password: str | None = None
+) -> dash.Dash:
     desk = Desk(workspace, prefer_demo=demo, workers=workers)
     app = dash.Dash(
         "lanewatch",
@@ -32,6 +34,7 @@ def create_app(workspace: Workspace, demo: bool = False, workers: Workers | None
         suppress_callback_exceptions=True,
         on_error=shell.show_error,
     )
+    access.guard(app.server, password)
     routes.register(app.server, desk)
     shell.register(app, desk)
     return app
@@ -43,14 +46,19 @@ def serve(
     open_browser: bool = True,
     demo: bool = False,
     workers: Workers | None = None,
+    host: str = LOOPBACK,
 ) -> None:
-    listener = _listen(port)
-    app = create_app(workspace, demo, workers)
+    password = os.environ.get(access.PASSWORD_VARIABLE)
+    if not password and not access.is_loopback(host):
+        raise InputError(f"Others can reach --host {host}, so it needs a password. Set {access.PASSWORD_VARIABLE}.")
+    listener = _listen(host, port)
+    app = create_app(workspace, demo, workers, password)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server = waitress.create_server(
         app.server, sockets=[listener], threads=12, max_request_body_size=routes.MOST_UPLOAD_BYTES
     )
-    address = f"http://{LOOPBACK}:{listener.getsockname()[1]}/"
+    name = "localhost" if host in ("0.0.0.0", "::", "") else f"[{host}]" if ":" in host else host
+    address = f"http://{name}:{listener.getsockname()[1]}/"
     print(
         f"Lanewatch is at {address} with the workspace {workspace.folder}. Ctrl+C stops it.",
         file=sys.stderr,
@@ -61,13 +69,13 @@ def serve(
     server.run()
 
 
-def _listen(port: int | None) -> socket.socket:
+def _listen(host: str, port: int | None) -> socket.socket:
     for candidate in range(_FIRST_PORT, _FIRST_PORT + 50) if port is None else [port]:
         try:
-            return socket.create_server((LOOPBACK, candidate))
+            return socket.create_server((host, candidate), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
         except OSError as error:
-            reason = os.strerror(error.errno) if error.errno else error
-    raise InputError(f"Port {candidate} cannot be used: {reason}. Choose another with --port.")
+            reason = os.strerror(error.errno) if error.errno and error.errno > 0 else "there is no such host"
+    raise InputError(f"Port {candidate} of {host} cannot be used: {reason}. Choose another with --port or --host.")
 
 
 if __name__ == "__main__":

@@ -31,6 +31,7 @@ from data.readers.options import CHOICES, ROLES, ReadOptions
 from data.settings_file import load_settings, settings_json
 from data.site_details import checked_details, read_site_details
 from data.workers import Workers
+from data.workspace.backup import back_up
 from data.workspace.deciding import decisions_in_force, load_decisions
 from data.workspace.files import replacing
 from data.workspace.importing import OVERLAP_CHOICES, import_reading, read_for, replaced_counts
@@ -221,15 +222,16 @@ def lanewatch(context: click.Context, workspace: Path | None) -> None:
 @_input
 @_overlap
 @click.option("--port", type=click.IntRange(0, 65535), help="By default 8050, or the next free port.")
+@click.option("--host", default="127.0.0.1", help="The address to listen on. Beyond loopback, set LANEWATCH_PASSWORD.")
 @click.option("--no-browser", is_flag=True, help="Do not open a browser.")
 @click.option("--demo", is_flag=True, help="Show the simulated demo, though the workspace has sites.")
-def serve(port: int | None, no_browser: bool, demo: bool, **given: Any) -> None:
+def serve(port: int | None, host: str, no_browser: bool, demo: bool, **given: Any) -> None:
     """Open the dashboard, importing the files; the demo if there is nothing else."""
     if given["files"]:
         _import(given)
     import app
 
-    app.serve(_open_workspace(given), port, open_browser=not no_browser, demo=demo, workers=_workers(given))
+    app.serve(_open_workspace(given), port, open_browser=not no_browser, demo=demo, workers=_workers(given), host=host)
 
 
 @lanewatch.command()
@@ -392,6 +394,18 @@ def workspace_settings(load: Path | None, **given: Any) -> None:
         load_settings(_open_workspace(given), load)
     else:
         sys.stdout.buffer.write(settings_json(_open_workspace(given)).encode())
+
+
+@lanewatch.command()
+@_workspace
+@click.argument("folder", type=Path)
+def backup(folder: Path, **given: Any) -> None:
+    """Copy the workspace to a new folder. The dashboard may go on running."""
+    workspace = _open_workspace(given)
+    if workspace.is_empty() and not workspace.log.revision():
+        raise InputError(f"The workspace {workspace.folder} is empty. Name another with --workspace.")
+    back_up(workspace, folder)
+    _warn(f"The backup is in {folder}. --workspace opens it like any other.")
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

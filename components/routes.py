@@ -4,7 +4,6 @@ import importlib.util
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
 
 import flask
 
@@ -19,7 +18,6 @@ from data.workspace.deciding import Overruling, Target, decide
 
 STYLESHEETS: list[Any] = ["/bootstrap/bootstrap.min.css", "/bootstrap/font/bootstrap-icons.min.css"]
 MOST_UPLOAD_BYTES = FILE_BYTES
-_LOOPBACK_NAMES = ("127.0.0.1", "localhost", "::1")
 
 
 def _patches(items: list[Mapping]) -> tuple[Patch, ...]:
@@ -37,13 +35,6 @@ def register(server: flask.Flask, desk: Desk) -> None:
     package = importlib.util.find_spec("flask_bootstrap")
     assert package and package.origin
     bootstrap = Path(package.origin).parent / "static/bootstrap5/css"
-
-    @server.before_request
-    def refuse_other_sites() -> None:
-        """A page on another site must not reach this server through the user's browser."""
-        host, origin = flask.request.host, flask.request.headers.get("Origin")
-        if urlsplit(f"//{host}").hostname not in _LOOPBACK_NAMES or (origin and urlsplit(origin).netloc != host):
-            flask.abort(403)
 
     @server.errorhandler(InputError)
     def explain(error: InputError) -> tuple[dict, int]:

@@ -10,6 +10,7 @@ from hypothesis import settings
 import cli
 from data.demo import ordinary_site, simulate
 from data.workspace.store import Workspace
+from tests.server import Server
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
@@ -23,6 +24,14 @@ def own_default_workspace(tmp_path, monkeypatch):
 @pytest.fixture
 def workspace(tmp_path):
     return Workspace(tmp_path / "workspace")
+
+
+@pytest.fixture
+def server(tmp_path):
+    server = Server(tmp_path)
+    yield server
+    server.kill()
+    assert "Traceback" not in server.output
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,7 @@
 """From the rows of all the files to each site's counts."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,8 +11,10 @@ from analytics.clock import skipped
 from analytics.counts import DAY, MINUTE, ROW_KEY, SiteCounts, in_order
 from analytics.errors import InputError
 from analytics.phrases import counted, duration_text, listed
+from analytics.progress import stepwise
 from analytics.resample import sum_whole_intervals
 from data.readers import limits
+from data.readers.bulk import narrowed, widened
 from data.readers.extract import Part
 from data.readers.local_time import as_times, mark_second_pass, to_interval_starts, wall_clock_seconds
 from data.readers.names import one_spelling, without_totals
@@ -24,26 +27,30 @@ _NAME_COLUMNS = ("site", "direction", "lane")
 _MOST_CONFLICTS = 0.3
 
 
-def assemble(parts: Sequence[Part], notes: list[Note]) -> list[SiteCounts]:
-    rows, timezones = [], []
+def assemble(parts: list[Part], notes: list[Note]) -> list[SiteCounts]:
+    """Takes the rows out of the parts as it goes, so that no count is in memory twice."""
+    pieces: dict[str, list[pd.DataFrame]] = {}
+    timezones = []
     for number, part in enumerate(parts):
-        seconds, fold, timezone = wall_clock_seconds(
-            part.rows.seconds.to_numpy(), part.rows.offset.to_numpy(), part.source, part.options, notes
-        )
-        local = part.rows.drop(columns="offset").assign(seconds=seconds, fold=fold)
-        rows.append(without_strays(local, part.source, notes).assign(part=np.int32(number)))
+        rows, parts[number] = widened(part.rows), replace(part, rows=pd.DataFrame())
+        offsets = rows.pop("offset").to_numpy() if "offset" in rows else np.full(len(rows), np.nan, np.float32)
+        seconds, fold, timezone = wall_clock_seconds(rows.seconds.to_numpy(), offsets, part.source, part.options, notes)
+        rows = without_strays(rows.assign(seconds=seconds, fold=fold), part.source, notes)
+        for site, own in _groups(narrowed(rows).assign(part=np.min_scalar_type(len(parts)).type(number)), "site"):
+            pieces.setdefault(site.casefold(), []).append(own)
         timezones.append(timezone)
-    everything = _concat(rows)
-    del rows
-    everything["site"] = one_spelling(everything.site)
+    usual_step = _usual_step(pieces)
 
     sites, empty = {}, []
-    for site, own in _groups(everything, "site"):
+    for key in stepwise(list(pieces), lambda key: f"Putting together {pieces[key][0].site.iloc[0]}"):
+        own = _concat([widened(piece) for piece in pieces.pop(key)])
+        own["site"] = one_spelling(own.site)
+        site = own.site.iloc[0]
         if own["count"].isna().all():
             empty.append(site)
             continue
         timezone = next(filter(None, (timezones[number] for number in own.part.unique())), None)
-        own = _in_starting_times(site, own, parts, timezone, everything, notes)
+        own = _in_starting_times(site, own, parts, timezone, usual_step, notes)
         if counts := _site_counts(site, own, parts, timezone, notes):
             sites[site] = counts
         else:
@@ -54,6 +61,13 @@ def assemble(parts: Sequence[Part], notes: list[Note]) -> list[SiteCounts]:
     if empty:
         notes.append(Note(sources, f"No counts at {listed(empty)}."))
     return [sites[site] for site in in_order(sites)]
+
+
+def _usual_step(pieces: dict[str, list[pd.DataFrame]]) -> int:
+    """The interval to assume for a site that has a single stamp: that of the others, or an hour."""
+    lone = any(all(own.seconds.min() == own.seconds.max() for own in site) for site in pieces.values())
+    samples = [widened(own.head(2000)) for site in pieces.values() for own in site[:50]] if lone else []
+    return (samples and find_step(_concat(samples))) or 3600
 
 
 def _concat(frames: list[pd.DataFrame]) -> pd.DataFrame:
@@ -73,7 +87,7 @@ def _in_starting_times(
     rows: pd.DataFrame,
     parts: Sequence[Part],
     timezone: str | None,
-    everything: pd.DataFrame,
+    usual_step: int,
     notes: list[Note],
 ) -> pd.DataFrame:
     """One site's rows with `time`, `step` and `fold` settled, file by file."""
@@ -82,7 +96,7 @@ def _in_starting_times(
     for number, own in _groups(rows, "part"):
         part = parts[number]
         lone_stamp = not part.step and own.seconds.min() == own.seconds.max()
-        usual = (find_step(rows) or find_step(everything) or 3600) if lone_stamp else 0
+        usual = (find_step(rows) or usual_step) if lone_stamp else 0
         own = on_grid(own, part.source, site, part.step, usual, notes)
         moved_to_start = "last_moment" in own and own.pop("last_moment").any()
         if part.stamps_end and not moved_to_start:

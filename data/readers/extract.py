@@ -29,7 +29,7 @@ _NOT_ESTIMATED = {"", "0", "false", "no", "n", "f", "measured"}
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """One table's counts. `rows` has site, direction, lane, seconds, offset, count, estimated and line.
+    """One table's counts. `rows` has site, direction, lane, seconds, count, estimated, line, and any UTC offset.
 
     A count that is NaN was marked missing in the file; `step` is the interval in seconds, if the layout gives it.
     """
@@ -64,15 +64,14 @@ def extract(table: Table, layout: Layout, options: ReadOptions, notes: list[Note
             "direction": _spread(keys["direction"].take(usable), [name for name, _ in series], _direction),
             "lane": _spread(keys["lane"].take(usable), [name for _, name in series], _lane),
             "seconds": seconds,
-            "offset": np.float32("nan")
-            if stamps.offsets is None or layout.intervals
-            else np.repeat(stamps.offsets[usable].astype(np.float32), len(places)),
             "count": counts.ravel(),
             "estimated": estimated.ravel(),
             "line": np.repeat(table.body.lines[usable], len(places)),
         },
         copy=False,
     )
+    if stamps.offsets is not None and not layout.intervals:
+        rows["offset"] = np.repeat(stamps.offsets[usable].astype(np.float32), len(places))
     step = layout.intervals.step if layout.intervals else None if stamps.has_clock else SECONDS_A_DAY
     spare = [table.headers[place] for place in layout.free(table) if 1 < len(table.body.columns[place].cells) <= 50]
     return Part(

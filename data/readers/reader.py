@@ -10,7 +10,9 @@ import pandas as pd
 
 from analytics.counts import SiteCounts
 from analytics.errors import InputError
+from analytics.progress import stepwise
 from data.readers.assemble import assemble
+from data.readers.bulk import in_batches, narrowed
 from data.readers.containers import read_grids
 from data.readers.extract import Part, extract
 from data.readers.grid import Grid
@@ -66,8 +68,8 @@ def read_files(
     """
     reading = into or Reading()
     collector = _Collector(options or ReadOptions(), recall, reading)
-    for path in paths:
-        collector.add_file(Path(path))
+    for path in stepwise(list(map(Path, paths)), lambda path: f"Reading {path.name}"):
+        collector.add_file(path)
     reading.sites = collector.sites()
     reading.notes[:] = dict.fromkeys(reading.notes)
     return reading
@@ -144,10 +146,11 @@ class _Collector:
         layout = infer_layout(table, options, self._reading.notes)
         roles = {**layout.roles, "count": layout.count_columns}
         seen.columns = {role: [table.headers[place] for place in places] for role, places in roles.items()}
-        try:
-            self._extract(table, layout, options)
-        except UnsettledDates:
-            self._unsettled.append((table, layout, options))
+        for batch in [table] if options.site else in_batches(table, layout):
+            try:
+                self._extract(batch, layout, options)
+            except UnsettledDates:
+                self._unsettled.append((batch, layout, options))
 
     def _add_travel(self, table: Table, options: ReadOptions, seen: Understanding) -> bool:
         if holds_fixes(table, options):
@@ -160,7 +163,7 @@ class _Collector:
 
     def _extract(self, table: Table, layout: Layout, options: ReadOptions) -> None:
         part = extract(table, layout, options, self._reading.notes)
-        self._parts.append(part)
+        self._parts.append(replace(part, rows=narrowed(part.rows)))
         if part.date_order:
             self._date_orders.setdefault(table.signature, set()).add(part.date_order)
 
@@ -202,6 +205,6 @@ class _Collector:
             # Files with the same header write their dates the same way.
             orders = self._date_orders.get(table.signature, set())
             self._extract(table, layout, replace(options, dates=min(orders)) if len(orders) == 1 else options)
-        if not self._places:
-            return self._parts
-        return [placed(part, self._places, self._reading.notes) for part in self._parts]
+        if self._places:
+            self._parts = [placed(part, self._places, self._reading.notes) for part in self._parts]
+        return self._parts

@@ -11,6 +11,7 @@ import pandas as pd
 from analytics.counts import ROW_KEY, Lane, SiteCounts
 from analytics.errors import InputError
 from analytics.phrases import counted, duration_text
+from analytics.progress import stepwise
 from analytics.resample import resample
 from data.readers.assemble import extent_problem, mixes_totals_and_parts
 from data.readers.names import one_spelling
@@ -127,8 +128,9 @@ def import_reading(
     """
     versions, outcome, disagreements = [], {}, []
     fixes_files: dict[str, str] = {}
-    for site in reading.sites:
-        change = plan_change(workspace, site)
+    for site in stepwise(reading.sites, lambda site: f"Storing {site.site}"):
+        # A copy, so that the tables worked out from each site do not pile up.
+        change = plan_change(workspace, replace(site))
         outcome[change.incoming.site] = change.text + (
             f" ({'kept' if overlap == 'keep' else 'replaced'})" if len(change.differences) else ""
         )

@@ -12,6 +12,7 @@ from analytics.registry import METHODS
 from analytics.settings import Settings
 from analytics.travel.hampel import hampel
 from analytics.travel.probes import fit_probe, robust_normal
+from benchmarks.probes import planted_slowdowns
 from data.readers.options import ReadOptions
 from data.readers.reader import read_files
 from data.scanner import Scanner, sources_of
@@ -91,26 +92,9 @@ def test_adjoining_flags_are_one_incident_with_its_head_and_delay():
 
 
 def test_probe_space_finds_planted_slow_downs_in_aarhus(real_data):
-    sites, rng, planted = read_files(list((real_data / "aarhus").glob("*.gz"))).sites, np.random.default_rng(1), []
-    for turn, site in enumerate(sites):
-        values = site.values.copy()
-        starts = (
-            rng.choice(
-                np.flatnonzero(
-                    (pd.Series(values[:, 0]).rolling(6).count().shift(-5) == 6) & site.times.hour.isin(range(5, 17))
-                ),
-                8,
-            )
-            if site.segment.order > 1
-            else []
-        )
-        for start in starts:
-            values[start : start + 6] *= 2
-            planted.append((turn, start))
-        sites[turn] = site.with_values(values)
-    found = list(scanner_of(sites).all_scored([site.site for site in sites], "probe-space", Settings()))
-    assert np.mean([found[turn].scores[0].flag.iloc[start : start + 3].any() for turn, start in planted]) >= 0.9
-    assert np.mean([own.scores[0].flag[own.scores[0].score.notna()].mean() for own in found if own.ran]) <= 0.035
+    found, flagged = planted_slowdowns(real_data, "probe-space", seed=1)
+    assert found >= 0.9
+    assert flagged <= 0.035
 
 
 def test_the_demo_s_travel_times_agree_with_its_accidents(simulation):

@@ -5,8 +5,6 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.server import Server
-
 _COMMANDS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "microsoft-edge", "msedge")
 _INSTALLED_AT = (
     "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
@@ -33,14 +31,6 @@ def browser():
         stop("Browser tests need Chromium, Chrome or Edge, and none was found.")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=found[0], args=_QUIET)
-
-
-@pytest.fixture
-def server(tmp_path):
-    server = Server(tmp_path)
-    yield server
-    server.kill()
-    assert "Traceback" not in server.output
 
 
 @pytest.fixture

@@ -11,7 +11,9 @@ import xlwt
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from data.demo import ordinary_site
 from data.readers.reader import read_files
+from data.tables import counts_table
 
 KEY = ["site", "direction", "lane", "time"]
 
@@ -163,3 +165,21 @@ def test_no_header(write, layout):
 def test_several_files_are_one_data_set(write):
     rows = random_counts(2)
     assert_same([write(rows[:150], "a.csv"), write(rows[100:], "b.csv")], rows)
+
+
+def test_a_large_table_read_in_batches_gives_the_same_counts(write, monkeypatch):
+    rows = pd.concat(counts_table(ordinary_site(f"S{seed}", seed, days=1 + seed)) for seed in range(7)).sort_values(
+        "time"
+    )
+    path = write(
+        rows.assign(count=rows["count"] + 0.1).to_csv(index=False) + ",N,1,2025-01-01 00:00,5\nEnd of report\n"
+    )
+    whole = read_files([path])
+    monkeypatch.setattr("data.readers.bulk.COUNTS_AT_ONCE", 700)
+    batched = read_files([path])
+    assert len(whole.sites) == 7
+    assert all(one.rows.equals(other.rows) for one, other in zip(whole.sites, batched.sites, strict=True))
+    assert sum(site.rows["count"].sum() for site in batched.sites) == pytest.approx(
+        rows["count"].sum() + len(rows) / 10, abs=1e-6
+    )
+    assert sorted(map(str, whole.notes)) == sorted(map(str, batched.notes))

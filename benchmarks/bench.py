@@ -1,0 +1,47 @@
+"""The real data, the stopwatch and the table that the benchmarks share."""
+
+import os
+import statistics
+import sys
+import time
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+
+from analytics.counts import SiteCounts
+from data.readers.reader import read_files
+from data.scanner import Scanner, sources_of
+from data.workers import Workers
+
+COMMAND = str(Path(sys.executable).with_name("lanewatch"))
+
+
+def real_data() -> Path:
+    return Path(
+        os.environ.get("LANEWATCH_TEST_DATA") or sys.exit("Set LANEWATCH_TEST_DATA to the folder of real data.")
+    )
+
+
+def berlin_network() -> list[SiteCounts]:
+    return read_files([real_data() / "berlin/network_2021.csv.gz"]).sites
+
+
+def scanner_of(sites: list[SiteCounts], cores: int = 0) -> Scanner:
+    sources = sources_of(sites)
+    return Scanner(lambda: sources, workers=Workers(cores))
+
+
+def seconds(work: Callable[[], object], repeats: int = 1) -> float:
+    """The median."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)
+
+
+def print_table(rows: Iterable[Mapping[str, object]]) -> None:
+    for number, row in enumerate(rows):
+        if not number:
+            print(f"\n| {' | '.join(row)} |\n|{' --- |' * len(row)}")
+        print(f"| {' | '.join(map(str, row.values()))} |", flush=True)

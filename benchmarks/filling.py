@@ -1,0 +1,25 @@
+"""How well each estimator brings back counts hidden in the Berlin network."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from analytics.calendar import Calendar
+from analytics.filling.trial import GAP_HOURS, fill_trial
+from benchmarks.bench import berlin_network, print_table, scanner_of
+
+
+def rows() -> Iterator[dict]:
+    sites = berlin_network()
+    network = scanner_of(sites).network()
+    trials = pd.concat(
+        fill_trial(site, Calendar(), network.neighbours(site.site), seed) for seed, site in enumerate(sites)
+    )
+    for estimator, own in trials.groupby("estimator", sort=False):
+        by_gap = own.groupby("gap")[["error", "volume"]].sum()
+        errors = {gap: f"{by_gap.error[gap] / by_gap.volume[gap]:.1%}" for gap in GAP_HOURS}
+        yield {"Estimator": estimator, **errors, "90% interval holds": f"{own.held.sum() / own.counts.sum():.0%}"}
+
+
+if __name__ == "__main__":
+    print_table(rows())

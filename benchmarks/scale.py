@@ -1,0 +1,81 @@
+"""Time and memory for a simulated network. Give the numbers of sites; by default 100 and 1000."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from analytics.planting import plant
+from benchmarks.bench import COMMAND, print_table
+from benchmarks.browser import STOPWATCH, chromium, drawn, lanewatch_on, serving
+from data.csv_writer import write_csv
+from data.demo import ordinary_site
+from data.tables import counts_table
+
+
+def write_network(folder: Path, sites: int) -> list[Path]:
+    """Hourly years of six lanes with eight events each, a hundred sites to a file."""
+    paths = [folder / f"part {part}.csv" for part in range(-(-sites // 100))]
+    for part, path in enumerate(paths):
+        seeds = range(100 * part, min(sites, 100 * part + 100))
+        with path.open("wb") as file:
+            write_csv(
+                (counts_table(plant(ordinary_site(f"S{seed}", seed), seed, each=1)[0]).iloc[:, :5] for seed in seeds),
+                file,
+            )
+    return paths
+
+
+def cost(*arguments: object) -> str:
+    """Seconds, and the peak memory of the command and its workers together."""
+    start, peak = time.perf_counter(), 0
+    process = psutil.Popen([COMMAND, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            peak = max(peak, sum(own.memory_info().rss for own in (process, *process.children())))
+        time.sleep(0.1)
+    assert not process.returncode, arguments
+    return f"{time.perf_counter() - start:.0f} s, {peak / 1e9:.2f} GB"
+
+
+def page_waits(workspace: Path) -> dict[str, str]:
+    """The first visit after a start, and the next."""
+    pages = {
+        "Sites": (
+            "{}, '/sites'",
+            "[...document.querySelectorAll('.ag-cell[col-id=open]')].find(cell => /\\d/.test(cell.textContent))",
+        ),
+        "All-sites queue": ("{site: '*'}, '/'", drawn("#review-chart")),
+    }
+    with chromium() as page, serving(lanewatch_on(workspace)) as url:
+        page.goto(f"{url}nowhere")
+        page.get_by_text("no such page").wait_for()
+        return {
+            title: ", then ".join(
+                f"{page.evaluate(STOPWATCH, [f'lanewatch.address.go({target})', state]) / 1000:.1f} s" for _ in range(2)
+            )
+            for title, (target, state) in pages.items()
+        }
+
+
+def rows(sizes: list[int]) -> Iterator[dict]:
+    for sites in sizes:
+        with tempfile.TemporaryDirectory() as folder:
+            paths, workspace = write_network(Path(folder), sites), Path(folder) / "workspace"
+            yield {
+                "Site-years": f"{sites:,}",
+                "CSV": f"{sum(path.stat().st_size for path in paths) / 1e6:,.0f} MB",
+                "Import": cost("import", *paths, "--workspace", workspace),
+                "Scan": cost("events", "--workspace", workspace),
+                "Workspace": f"{sum(path.stat().st_size for path in workspace.rglob('*')) / 1e6:,.0f} MB",
+                **page_waits(workspace),
+            }
+
+
+if __name__ == "__main__":
+    print_table(rows(list(map(int, sys.argv[1:])) or [100, 1000]))
