@@ -1,9 +1,12 @@
 """The `lanewatch` command: parses, calls, prints."""
 
+import gc
 import os
 
 # Sites are spread over the cores, and their matrices are small: more threads would only get in each other's way.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# The imports make many objects and no garbage. Looking through them costs a tenth of a short run.
+gc.disable()
 
 import sys
 import time
@@ -36,6 +39,9 @@ from data.workspace.deciding import decisions_in_force, load_decisions
 from data.workspace.files import replacing
 from data.workspace.importing import OVERLAP_CHOICES, import_reading, read_for, replaced_counts
 from data.workspace.store import Workspace
+
+gc.freeze()
+gc.enable()
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 _CLEAR_LINE = "\r\x1b[K"

@@ -25,7 +25,8 @@ class Calendar:
 
     def holidays(self, start: pd.Timestamp, end: pd.Timestamp) -> dict[pd.Timestamp, str]:
         years = (_holidays(self.country, self.region, year) for year in range(start.year, end.year + 1))
-        return {day: name for year in years for day, name in year.items() if start.normalize() <= day < end}
+        first = start.normalize()
+        return {day: name for year in years for day, name in year.items() if first <= day < end}
 
 
 @cache

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property, wraps
+from functools import cached_property, lru_cache, wraps
 from typing import NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -51,6 +51,19 @@ def in_order(names: Iterable[str]) -> list[str]:
     return sorted(set(names), key=lambda name: (natural_key(name), name))
 
 
+def _coded(names: pd.Series) -> tuple[np.ndarray, pd.CategoricalDtype]:
+    """Each row's position among the names in use, and those names in order."""
+    codes, used = pd.factorize(names.array)
+    ordered = in_order(used.tolist())
+    places = {name: place for place, name in enumerate(ordered)}
+    return np.array([places[name] for name in used.tolist()], np.int16)[codes], _categories(tuple(ordered))
+
+
+@lru_cache(maxsize=256)
+def _categories(names: tuple[str, ...]) -> pd.CategoricalDtype:
+    return pd.CategoricalDtype(pd.Index(names, dtype=str))
+
+
 @dataclass(frozen=True, eq=False)
 class SiteCounts:
     """Counts at one site, stamped with the start of each interval in local wall-clock time.
@@ -77,12 +90,16 @@ class SiteCounts:
         segment: Segment | None = None,
     ) -> "SiteCounts":
         """Bring rows to the one order and set of types in which equal counts compare equal."""
-        tidy = rows[ROW_COLUMNS].astype({"time": "datetime64[s]", "fold": "int8", "count": float, "estimated": bool})
-        for column in ("direction", "lane"):
-            names = tidy[column].astype("category").cat.remove_unused_categories()
-            tidy[column] = names.cat.set_categories(pd.Index(in_order(names.cat.categories), dtype=str))
-        order = np.lexsort((tidy.lane.cat.codes, tidy.direction.cat.codes, tidy.time, tidy.fold))
-        return cls(site, interval, tidy.iloc[order].reset_index(drop=True), timezone, segment)
+        (directions, direction_names), (lanes, lane_names) = _coded(rows.direction), _coded(rows.lane)
+        types = {"time": "datetime64[s]", "fold": "int8", "count": "float64", "estimated": "bool"}
+        columns = {name: rows[name].to_numpy().astype(kind, copy=False) for name, kind in types.items()}
+        order = np.lexsort((lanes, directions, columns["time"], columns["fold"]))
+        tidy = {
+            "direction": pd.Categorical.from_codes(directions[order], dtype=direction_names),
+            "lane": pd.Categorical.from_codes(lanes[order], dtype=lane_names),
+            **{name: column[order] for name, column in columns.items()},
+        }
+        return cls(site, interval, pd.DataFrame(tidy, copy=False), timezone, segment)
 
     @classmethod
     def from_table(
@@ -146,7 +163,7 @@ class SiteCounts:
     def values(self) -> np.ndarray:
         return self.table.to_numpy()
 
-    @property
+    @cached_property
     def times(self) -> pd.DatetimeIndex:
         return self.table.index
 
@@ -158,15 +175,15 @@ class SiteCounts:
     def directions(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(lane.direction for lane in self.lanes))
 
-    @property
+    @cached_property
     def start(self) -> pd.Timestamp:
         return self.times[0]
 
-    @property
+    @cached_property
     def end(self) -> pd.Timestamp:
         return self.times[-1] + self.interval
 
-    @property
+    @cached_property
     def per_day(self) -> int:
         return DAY // self.interval
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -48,29 +49,29 @@ class Comparison:
             np.where(both, usual, 0).sum(0),
         )
 
-    @property
+    @cached_property
     def change(self) -> np.ndarray:
         return self.seen - self.usual
 
-    @property
+    @cached_property
     def ratios(self) -> np.ndarray:
         return (self.seen + 1) / (self.usual + 1)
 
-    @property
+    @cached_property
     def ratio(self) -> float:
         return float((self.seen.sum() + 1) / (self.usual.sum() + 1))
 
-    @property
+    @cached_property
     def working(self) -> np.ndarray:
         """Lanes that carry enough to say anything."""
         return np.maximum(self.seen, self.usual) > 0.03 * max(self.seen.sum(), self.usual.sum())
 
-    @property
+    @cached_property
     def departing(self) -> np.ndarray:
         beyond_noise = np.abs(self.change) > 2.5 * np.sqrt(self.usual + 1)
         return self.working & beyond_noise & (np.abs(self.ratios - 1) > _CHANGED)
 
-    @property
+    @cached_property
     def size(self) -> float:
         return float(np.abs(np.sqrt(self.seen) - np.sqrt(self.usual)).sum())
 

@@ -8,14 +8,15 @@ MAD_TO_SD = 1.4826
 
 def median(values: np.ndarray, axis: int = -1, fewest: int = 1) -> np.ndarray:
     """Like np.nanmedian but many times faster; NaN where fewer than `fewest` values are known."""
-    ordered = np.sort(np.moveaxis(values, axis, -1), axis=-1)
-    if not ordered.shape[-1]:
+    ordered = np.array(np.moveaxis(values, axis, -1), order="C")
+    length = ordered.shape[-1]
+    if not length:
         return np.full(ordered.shape[:-1], np.nan)
-    known = (ordered == ordered).sum(axis=-1, keepdims=True)
-    middle = (
-        np.take_along_axis(ordered, np.maximum(known - 1, 0) // 2, -1) + np.take_along_axis(ordered, known // 2, -1)
-    ) / 2
-    return np.where(known >= fewest, middle, np.nan)[..., 0]
+    rows = ordered.reshape(-1, length)
+    rows.sort()
+    known, starts = (rows == rows).view(np.uint8).sum(axis=1, dtype=np.int32), np.arange(0, rows.size, length)
+    middle = (rows.take(starts + np.maximum(known - 1, 0) // 2) + rows.take(starts + known // 2)) / 2
+    return np.where(known >= fewest, middle, np.nan).reshape(ordered.shape[:-1])
 
 
 def spread(values: np.ndarray, axis: int = -1, fewest: int = 1) -> np.ndarray:
@@ -37,13 +38,15 @@ def neighbours_median(values: np.ndarray, reach: int, groups: np.ndarray | None 
     window = np.where((window < stop[:, None]) & (window != own[:, None]), window, length)
     flat = np.vstack([values.reshape(length, -1), np.full((1, values[0].size), np.nan)]).astype(np.float32).T
     batch = max(1, 4_000_000 // window.size)
-    medians = [median(flat[start : start + batch][:, window], fewest=fewest) for start in range(0, len(flat), batch)]
+    medians = [
+        median(flat[start : start + batch].take(window, axis=1), fewest=fewest) for start in range(0, len(flat), batch)
+    ]
     return np.vstack(medians).T.reshape(values.shape)
 
 
 def window_sum(values: np.ndarray, width: int) -> np.ndarray:
     """Along the first axis, the sum of the known values in a centred window."""
-    running = np.cumsum(np.nan_to_num(values), axis=0, dtype=float)
+    running = np.cumsum(np.where(values == values, values, 0), axis=0, dtype=float)
     before, after = width // 2, (width - 1) // 2
     padded = np.concatenate(
         [np.zeros((before + 1, *values.shape[1:])), running, np.repeat(running[-1:], after, axis=0)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,7 @@ class Span:
         if not self.start < self.end:
             raise InputError("The end must come after the start.")
 
-    @property
+    @cached_property
     def duration(self) -> pd.Timedelta:
         return self.end - self.start
 

@@ -70,6 +70,8 @@ def register_slow(
             return stopped("Cancelled.", "Change a setting, or reload the page, to start again.")
         if not job.finished.wait(_PATIENCE_SECONDS):
             return [*unchanged, False, (polls or 0) + 1, job.text or "Working…", 100 * job.share]
+        if job.cancelled:  # while this request waited; the request that did it has the answer
+            raise dash.exceptions.PreventUpdate
         if isinstance(job.error, InputError):
             return stopped("This cannot be shown here.", str(job.error))
         if job.error:

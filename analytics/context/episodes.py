@@ -95,13 +95,16 @@ def _find_episodes(counts: SiteCounts, direction: str) -> list[Episode]:
 def _score(counts: SiteCounts, direction: str, rows: slice) -> float:
     """The strongest pooled score, marked down where few of the day's vehicles were involved."""
     columns, expected, weeks = counts.columns(direction), expected_counts(counts), baseline_of(counts).weeks
-    change = np.nansum(counts.values[rows, columns] - expected[rows, columns], axis=0)
+    usual = expected[rows, columns]
+    left = counts.values[rows, columns] - usual
+    known = left == left
+    change = left.sum(axis=0, where=known)
     day = weeks.day_of((rows.start + rows.stop) // 2)
     daily_traffic = max(1, np.nansum(expected[weeks.rows(day, day + 1), columns]))
     # Vehicles lost or gained count for more than vehicles that only changed lane.
     involved = (np.abs(change).sum() + abs(change.sum())) / 2 / daily_traffic
     peak = np.fmax.reduce(unrest_of(counts)[direction].strength[rows], initial=0)
-    depth = np.abs(change).sum() / max(1, np.nansum(expected[rows, columns] + 0 * counts.values[rows, columns]))
+    depth = np.abs(change).sum() / max(1, usual.sum(where=known))
     return float(peak * min(1, involved / _MATERIAL) ** 0.5 * min(1, depth / _NOTICEABLE) ** 2)
 
 

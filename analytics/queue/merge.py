@@ -38,6 +38,8 @@ def _same_side(one: Span, other: Span) -> bool:
 
 def coincide(one: Span, other: Span) -> bool:
     """Much the same stretch of time. A short event inside a long one is an event of its own."""
+    if not one.overlaps(other.start, other.end):
+        return False
     short, long = sorted((one.duration, other.duration))
     return _shared(one, other) >= short / 2 and long <= max(2 * short, min(short + 18 * HOUR, 6 * short))
 
@@ -50,10 +52,10 @@ def union(counts: SiteCounts, spans: Sequence[Span]) -> Span:
 
 def _explains(fault: Event, other: Event) -> bool:
     """A rule knows exactly when a fault began and ended; what the other methods saw then is its echo."""
-    if not _same_side(fault.span, other.span):
+    if not (_same_side(fault.span, other.span) and fault.span.overlaps(other.span.start, other.span.end)):
         return False
     if other.methods == ("arima",) and max(fault.span.duration, other.span.duration) < _LONG:
-        return _shared(fault.span, other.span) > pd.Timedelta(0)
+        return True
     whole_site = (
         not fault.span.direction and not fault.span.lanes and fault.kind in ("clock_shift", "swapped_directions")
     )
@@ -108,7 +110,7 @@ def _grouped(counts: SiteCounts, faults: Sequence[Event], sightings: Sequence[Ev
 
 def _belongs(group: Group, event: Event, cutoff: float) -> bool:
     if event.methods == ("arima",) and _same_side(group.span, event.span) and event.span.duration < _LONG:
-        return _shared(group.span, event.span) > pd.Timedelta(0)
+        return group.span.overlaps(event.span.start, event.span.end)
     if not coincide(group.span, event.span):
         return False
     if _same_side(group.span, event.span):

@@ -166,9 +166,15 @@ def _summed(
     return _without_duplicates(site, _concat(filled), parts, notes) if len(filled) > 1 else (filled or sums)[0]
 
 
+def _series_numbers(rows: pd.DataFrame) -> np.ndarray:
+    """One number for each pair of direction and lane."""
+    directions, lanes = (pd.Categorical(rows[name]).codes.astype(np.int64) for name in ("direction", "lane"))
+    return directions * (lanes.max() + 1) + lanes
+
+
 def _check_extent(site: str, rows: pd.DataFrame, parts: Sequence[Part]) -> None:
     source = parts[rows.part.iloc[0]].source
-    lanes = rows.groupby(["direction", "lane"], observed=True).ngroups
+    lanes = len(pd.unique(_series_numbers(rows)))
     problem = extent_problem(
         site, rows.time.min(), rows.time.max(), pd.Timedelta(seconds=max(60, int(rows.step.max()))), lanes
     )
@@ -222,7 +228,9 @@ def _with_absent_zeros(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _without_duplicates(site: str, rows: pd.DataFrame, parts: Sequence[Part], notes: list[Note]) -> pd.DataFrame:
-    if not rows.duplicated(ROW_KEY).any():
+    series = _series_numbers(rows)
+    cells = np.sort((rows.time.astype(np.int64).to_numpy() * 2 + rows.fold.to_numpy()) * (series.max() + 1) + series)
+    if (cells[1:] != cells[:-1]).all():
         return rows
     part = parts[rows.part.iloc[0]]
     copies = rows.duplicated([*ROW_KEY, "count"])

@@ -10,6 +10,7 @@ import pandas as pd
 from analytics.counts import Segment, SiteCounts, in_order
 from analytics.errors import InputError
 from analytics.phrases import counted
+from analytics.progress import stepwise
 from data.readers.assemble import extent_problem
 from data.readers.header import Table
 from data.readers.layout import stated_roles
@@ -135,25 +136,25 @@ def assemble_segments(
     known: Mapping = (
         pd.concat(places).pipe(lambda rows: rows[~rows.index.duplicated()]).to_dict("index") if places else {}
     )
-    by_site, segments = dict(list(pd.concat(parts).groupby("site"))), []
-    averaged = 0
-    for name in in_order(by_site):
-        rows = by_site[name].drop_duplicates(["seconds", "count"])
-        place = known.get(name) or rows.iloc[0]
-        means = rows.groupby(rows.seconds // 60)["count"].mean().round(1)
-        interval = pd.Timedelta(minutes=next(minutes for minutes in _GRID_MINUTES if not (means.index % minutes).any()))
-        times = as_times(means.index * 60)
+    readings = pd.concat(parts, ignore_index=True).drop_duplicates(["site", "seconds", "count"])
+    known = {**readings.drop_duplicates("site").set_index("site").to_dict("index"), **known}
+    by_minute = readings.groupby([readings.site, readings.seconds // 60])["count"].mean().round(1)
+    all_minutes, all_means = by_minute.index.get_level_values(1).to_numpy(), by_minute.to_numpy()
+    rows_of, segments = by_minute.groupby(level=0).indices, []
+    for name in stepwise(in_order(rows_of), str):
+        place, minutes, means = known[name], all_minutes[rows_of[name]], all_means[rows_of[name]]
+        interval = pd.Timedelta(minutes=next(step for step in _GRID_MINUTES if not (minutes % step).any()))
+        times = as_times(minutes * 60)
         if problem := extent_problem(name, times[0], times[-1], interval, 1):
             raise InputError(problem)
-        averaged += len(rows) - len(means)
         order, metres = (None if pd.isna(place[field]) else float(place[field]) for field in ("order", "metres"))
         table = pd.DataFrame(
-            {"direction": "", "lane": "", "time": times, "fold": 0, "count": means.to_numpy(), "estimated": False}
+            {"direction": "", "lane": "", "time": times, "fold": 0, "count": means, "estimated": False}
         )
         timezone = place["timezone"] if isinstance(place["timezone"], str) else None
         segments.append(
             SiteCounts.from_rows(name, interval, table, timezone, Segment(place["corridor"] or name, order, metres))
         )
-    if averaged:
+    if averaged := len(readings) - len(by_minute):
         notes.append(Note("", f"Averaged {counted(averaged, 'travel time')} with others in the same minute."))
     return segments
