@@ -21,13 +21,13 @@ def _pattern_likeness(one: Event, other: Event) -> float:
     )
 
 
-def _recurs(earlier: Event, later: Event) -> bool:
-    first, second = earlier.span, later.span
-    days = round((second.start - first.start) / DAY)
-    if not (1 <= days <= _NEARBY_DAYS or days == 7) or first.direction != second.direction:
-        return False
-    shared = min(first.end + days * DAY, second.end) - max(first.start + days * DAY, second.start)
-    return shared >= max(first.duration, second.duration) / 3 and _pattern_likeness(earlier, later) >= _SAME_PATTERN
+def _same_hours_before(starts: np.ndarray, ends: np.ndarray, turn: int) -> list[int]:
+    """The earlier events, latest first, at much the same hours on a nearby day or a week before. Times are in days."""
+    earlier = np.arange(turn - 1, max(0, turn - 60) - 1, -1)
+    days = np.round(starts[turn] - starts[earlier])
+    shared = np.minimum(ends[earlier] + days, ends[turn]) - np.maximum(starts[earlier] + days, starts[turn])
+    longer = np.maximum(ends[earlier] - starts[earlier], ends[turn] - starts[turn])
+    return earlier[(((days >= 1) & (days <= _NEARBY_DAYS)) | (days == 7)) & (shared >= longer / 3 - 1e-9)].tolist()
 
 
 def link_series(events: Sequence[Event]) -> tuple[Event, ...]:
@@ -39,12 +39,14 @@ def link_series(events: Sequence[Event]) -> tuple[Event, ...]:
         index for index, event in enumerate(ordered) if event.span.duration <= 18 * HOUR and event.cause != "holiday"
     ]
     groups: dict[int, list[int]] = {}
+    starts, ends = (
+        np.array([getattr(ordered[index].span, edge).value for index in short]) / DAY.value for edge in ("start", "end")
+    )
     for turn, index in enumerate(short):
-        groups[index] = [index]
-        for before in reversed(short[max(0, turn - 60) : turn]):
-            if ordered[index].span.start - ordered[before].span.start > 8 * DAY:
-                break
-            if _recurs(ordered[before], ordered[index]):
+        groups[index], event = [index], ordered[index]
+        for before in (short[own] for own in _same_hours_before(starts, ends, turn)):
+            same_side = ordered[before].span.direction == event.span.direction
+            if same_side and _pattern_likeness(ordered[before], event) >= _SAME_PATTERN:
                 groups[index] = groups[before]
                 groups[index].append(index)
                 break

@@ -13,6 +13,7 @@
     grid: null,
     current: null, // the row whose evidence shows
     picked: new Set(),
+    painted: [], // the ids of the rows last drawn as picked
     draft: null, // the span as the reviewer has changed it; `isNew` if no method flagged it
     form: {},
     unconfirmed: new Map(), // row id -> {status, revision}, until rows that new arrive
@@ -29,9 +30,11 @@
       const arriving = review.data?.visit !== data.visit;
       if (!arriving && data.revision < review.data.revision) return;
       if (review.grid !== grid) grid.addEventListener("cellClicked", clicked);
+      const evidenceHolds = !arriving && decidedOutOfSight(review.data, data);
       Object.assign(review, { data, grid });
       for (const [id, entry] of review.unconfirmed) if (entry.revision <= data.revision) review.unconfirmed.delete(id);
       grid.setGridOption("rowData", data.rows);
+      grid.refreshCells({ columns: ["status"] });
       if (arriving) return arrive(address.query);
 
       const same = data.rows.find((row) => row.id === review.current?.id);
@@ -40,7 +43,7 @@
       } else if (same || review.draft?.isNew) {
         review.current = same ?? null;
         review.picked = new Set(review.pickedRows().map((row) => row.id));
-        review.redraw(!review.draft);
+        review.redraw(!review.draft && !evidenceHolds);
       } else {
         review.select((review.current && (nearest(review.current) ?? review.nextOpen())) ?? firstOpen());
       }
@@ -49,8 +52,7 @@
     select(row, picked = row ? [row.id] : []) {
       Object.assign(review, { current: row ?? null, picked: new Set(picked), draft: null, sought: null });
       const decided = picked.length === 1 ? row.decision : null;
-      review.form = { cause: decided?.cause || "suggested", note: decided?.note ?? "", value: decided?.value ?? "" };
-      for (const [name, value] of Object.entries(review.form)) set(`review-${name}`, { value });
+      fillForm({ cause: decided?.cause || "suggested", note: decided?.note ?? "", value: decided?.value ?? "" });
       // The two rows that come next stay in view too.
       const position = review.data.rows.indexOf(row);
       if (row) [Math.min(position + 2, review.data.rows.length - 1), position].forEach((index) => review.grid.ensureIndexVisible(index));
@@ -103,16 +105,23 @@
       const wasNew = review.draft?.isNew;
       review.draft = { site, lanes, start, end, ...review.draft, ...changes };
       review.picked = new Set(review.draft.isNew ? [] : [review.current.id]);
-      if (review.draft.isNew && !wasNew) {
-        review.form = { cause: "suggested", note: "", value: "" };
-        for (const [name, value] of Object.entries(review.form)) set(`review-${name}`, { value });
-      }
+      if (review.draft.isNew && !wasNew) fillForm({ cause: "suggested", note: "", value: "" });
       review.redraw(withEvidence);
     },
 
     redraw(withEvidence) {
-      review.grid.redrawRows();
       const subject = review.draft ?? review.current;
+      if (withEvidence && (!subject || (subject.lanes.length && subject.start && subject.start < subject.end))) askForEvidence(subject);
+      // After the request has left, so that the server works while the browser does.
+      clearTimeout(review.repaint);
+      review.repaint = setTimeout(() => review.isShowing() && review.paint(), 10);
+    },
+
+    paint() {
+      const subject = review.draft ?? review.current;
+      const rowNodes = [...new Set([...review.painted, ...review.picked])].map((id) => review.grid.getRowNode(id)).filter(Boolean);
+      review.grid.redrawRows({ rowNodes });
+      review.painted = [...review.picked];
       const [title, state, reason] = headline();
       set("review-title", { children: title });
       set("review-state", { children: state, className: `status status-${review.draft || !subject ? "draft" : review.status(subject)}` });
@@ -127,12 +136,28 @@
       });
       for (const edge of ["start", "end"]) set(`review-${edge}`, { value: subject?.[edge] ?? "", disabled });
       for (const verdict of ["real", "faulty", "rejected"]) set(`decide-${verdict}`, { disabled: !subject });
-      if (!withEvidence || (subject && !(subject.lanes.length && subject.start && subject.start < subject.end))) return;
-      const { site, start, end } = subject ?? {};
-      set("review-subject", { data: { site, start, end, lanes: subject?.lanes, patches: subject?.patches, value: review.form.value, drawn: Date.now() } });
-      lanewatch.address.note({ at: review.data.allSites ? site : "", start, end, direction: subject?.direction ?? "", draft: "", pick: "" });
     },
   });
+
+  // Whether all that changed between two lists is verdicts outside the chart, which then need not be drawn again.
+  function decidedOutOfSight(before, after) {
+    const range = document.querySelector("#review-chart .js-plotly-plot")?.layout?.xaxis?.range;
+    if (after.revision === before.revision || typeof range?.[0] !== "string" || review.isPreviewing()) return false;
+    const [start, end] = range.map((edge) => toStamp(toTime(edge)));
+    const inSight = ({ rows }) => JSON.stringify(rows.filter((row) => overlap(row, { start, end })));
+    return inSight(before) === inSight(after);
+  }
+
+  function fillForm(form) {
+    for (const [name, value] of Object.entries(form)) if (value !== review.form[name]) set(`review-${name}`, { value });
+    review.form = form;
+  }
+
+  function askForEvidence(subject) {
+    const { site, start, end, lanes, patches, direction = "" } = subject ?? {};
+    set("review-subject", { data: { site, start, end, lanes, patches, value: review.form.value, drawn: Date.now() } });
+    lanewatch.address.note({ at: review.data.allSites ? site : "", start, end, direction, draft: "", pick: "" });
+  }
 
   function headline() {
     const { current: row, draft, picked, data } = review;
@@ -162,6 +187,7 @@
 
   function arrive(query) {
     const { site, sites } = review.data;
+    review.form = {};
     const wanted = { site, direction: query.direction, start: query.start, end: query.end };
     const hasFocus = toTime(query.start ?? "") < toTime(query.end ?? "");
     const row = hasFocus ? nearest(wanted) : null;

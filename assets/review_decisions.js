@@ -5,6 +5,7 @@
   const origin = token();
   let queue = Promise.resolve();
   let waiting = 0;
+  let refresh = null;
 
   async function post(route, body) {
     const request = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify({ origin, ...body }) };
@@ -28,7 +29,9 @@
       .finally(() => {
         waiting -= 1;
         if (review.isShowing()) review.grid.refreshCells({ columns: ["status"] });
-        if (!waiting) set("log-changed", { data: Date.now() });
+        // The table already shows the verdict, so the next event's evidence goes first.
+        clearTimeout(refresh);
+        refresh = setTimeout(() => waiting || set("log-changed", { data: Date.now() }), review.isShowing() && !review.sought ? 300 : 0);
       });
   }
 

@@ -35,10 +35,11 @@ STOPWATCH = """async ([act, state]) => {
   new Function(act)();
   do {
     await new Promise(requestAnimationFrame);
-    if (performance.now() - start > 120000) throw new Error(`Nothing came of ${act}`);
+    if (performance.now() - start > 30000) throw new Error(`Nothing came of ${act}`);
   } while (!read() || read() === before);
   return performance.now() - start;
 }"""
+SITE_LIST = "[...document.querySelectorAll('.ag-cell[col-id=open]')].find(cell => /[0-9]/.test(cell.textContent))"
 
 
 def drawn(selector: str) -> str:
@@ -65,16 +66,17 @@ def chromium() -> Iterator[Page]:
         quiet = ["--disable-quic", "--disable-background-networking", "--disable-component-update"]
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=quiet)
         page = browser.new_page(viewport={"width": 1366, "height": 768})
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(30_000)
         yield page
 
 
+def wait(page: Page, act: str, state: str) -> float:
+    page.wait_for_timeout(600)  # a quick reviewer's pace
+    return page.evaluate(STOPWATCH, [act, state])
+
+
 def median_wait(page: Page, acts: list[str], state: str) -> str:
-    waits = []
-    for act in acts:
-        page.wait_for_timeout(700)  # a quick reviewer's pace
-        waits.append(page.evaluate(STOPWATCH, [act, state]))
-    return f"{statistics.median(waits):,.0f}"
+    return f"{statistics.median(wait(page, act, state) for act in acts):,.0f}"
 
 
 def waits(page: Page, url: str) -> dict[str, str]:
@@ -85,11 +87,18 @@ def waits(page: Page, url: str) -> dict[str, str]:
     found = {"Decision to next evidence": median_wait(page, [press] * 11, evidence)}
     sites = [f"lanewatch.address.go({{site: '{site}', start: '', end: ''}})" for site in "BABAB"]
     found["Change of site"] = median_wait(page, sites, evidence)
-    for path in ("/days", "/report", "/lanes"):
-        visits = [f"lanewatch.address.go({{}}, '{path}')"] * 3
-        found[f"Change of page to {path[1:].title()}"] = median_wait(
-            page, visits, lanes if path == "/lanes" else drawn("#page")
-        )
+    pages = {
+        "/sites": SITE_LIST,
+        "/days": drawn("#page"),
+        "/report": "document.querySelector('#page table')",
+        "/": evidence,
+        "/lanes": lanes,
+    }
+    rounds = [
+        [wait(page, f"lanewatch.address.go({{}}, '{path}')", state) for path, state in pages.items()] for _ in range(3)
+    ]
+    for path, times in zip(pages, zip(*rounds, strict=True), strict=True):
+        found[f"To {path[1:].title() or 'Review'} (first visit)"] = f"{statistics.median(times):,.0f} ({times[0]:,.0f})"
     chart = "document.querySelector('#lanes-timelines .js-plotly-plot')"
     zooms = [
         f"Plotly.relayout({chart}, {{'xaxis.range[0]': '2025-0{month}-01', 'xaxis.range[1]': '2025-0{month}-20'}})"

@@ -12,7 +12,7 @@ import psutil
 
 from analytics.planting import plant
 from benchmarks.bench import COMMAND, print_table
-from benchmarks.browser import STOPWATCH, chromium, drawn, lanewatch_on, serving
+from benchmarks.browser import SITE_LIST, STOPWATCH, chromium, drawn, lanewatch_on, serving
 from data.csv_writer import write_csv
 from data.demo import ordinary_site
 from data.tables import counts_table
@@ -46,10 +46,7 @@ def cost(*arguments: object) -> str:
 def page_waits(workspace: Path) -> dict[str, str]:
     """The first visit after a start, and the next."""
     pages = {
-        "Sites": (
-            "{}, '/sites'",
-            "[...document.querySelectorAll('.ag-cell[col-id=open]')].find(cell => /\\d/.test(cell.textContent))",
-        ),
+        "Sites": ("{}, '/sites'", SITE_LIST),
         "All-sites queue": ("{site: '*'}, '/'", drawn("#review-chart")),
     }
     with chromium() as page, serving(lanewatch_on(workspace)) as url:

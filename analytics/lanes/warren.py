@@ -1,13 +1,14 @@
 """The methods `volume`, `share` and `all-lanes`: one centroid for the whole period (sections 3 to 5)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from analytics.counts import SiteCounts
 from analytics.errors import CannotRun
+from analytics.events import Event
 from analytics.explain import explained
 from analytics.flagging import flag_and_cluster
 from analytics.lanes.estimators import estimate
@@ -94,7 +95,8 @@ def _usable_lanes(counts: SiteCounts, direction: str, learnt: np.ndarray) -> tup
     return columns, remarks
 
 
-def _run(counts: SiteCounts, settings: Settings, surroundings: Surroundings, *, name: str) -> Findings:
+def lane_clusters(counts: SiteCounts, settings: Settings, name: str) -> Findings:
+    """The findings before their events are put into words, which takes far longer than finding them."""
     directions: Sequence[str] = [""] if name == "all-lanes" else counts.directions
     scores, events, remarks = [], [], []
     for direction in directions:
@@ -109,10 +111,16 @@ def _run(counts: SiteCounts, settings: Settings, surroundings: Surroundings, *, 
             counts, direction, fit.distances, fit.ellipsoid.freedom, settings, DEFAULT_THRESHOLD
         )
         scores.append(side)
-        events += [explained(counts, span, name, score, surroundings.calendar, "cluster") for span, score in found]
-    if not scores:
-        raise CannotRun(" ".join(remarks))
-    return Findings(tuple(scores), link_series(events), tuple(remarks))
+        events += [Event(span, (name,), "cluster", score, "") for span, score in found]
+    return Findings(tuple(scores), tuple(events), tuple(remarks), ran=bool(scores))
+
+
+def _run(counts: SiteCounts, settings: Settings, surroundings: Surroundings, *, name: str) -> Findings:
+    found = lane_clusters(counts, settings, name)
+    if not found.ran:
+        raise CannotRun(" ".join(found.remarks))
+    events = [explained(counts, own.span, name, own.score, surroundings.calendar, own.kind) for own in found.events]
+    return replace(found, events=link_series(events))
 
 
 def _method(name: str, title: str, description: str, needs: str) -> Method:

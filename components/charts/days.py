@@ -28,7 +28,8 @@ from components.charts.theme import (
     stamps,
     time_axis,
 )
-from components.charts.timelines import Panel, Period, band, line, timelines
+from components.charts.timelines import Panel, Period, timelines
+from components.charts.traces import band, line
 
 _SYMBOLS = dict(
     zip(

@@ -5,6 +5,7 @@ import numpy as np
 from analytics import robust
 from analytics.counts import SiteCounts
 from analytics.lanes.mahalanobis import shares
+from components.charts.panels import count_unit
 from components.charts.theme import (
     ACCENT,
     INK,
@@ -19,7 +20,8 @@ from components.charts.theme import (
     numbers,
     plain,
 )
-from components.charts.timelines import Panel, Period, count_unit, line, timelines
+from components.charts.timelines import Panel, Period, timelines
+from components.charts.traces import line
 
 _MOST_FRAMES = 150
 

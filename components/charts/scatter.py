@@ -7,6 +7,7 @@ import numpy as np
 from analytics.counts import SiteCounts
 from analytics.lanes.mahalanobis import Ellipsoid, fit_classical, shares
 from analytics.thresholds import chi_distance
+from components.charts.panels import count_unit
 from components.charts.theme import (
     ACCENT,
     INK,
@@ -20,7 +21,7 @@ from components.charts.theme import (
     plain,
     stamps,
 )
-from components.charts.timelines import Period, count_unit
+from components.charts.timelines import Period
 
 _CELLS_ACROSS = 160
 

@@ -10,6 +10,7 @@ from analytics.review import ReviewRow
 from analytics.thinning import thin
 from analytics.thresholds import chi_distance
 from analytics.travel.probes import Probe
+from components.charts.panels import readings_only
 from components.charts.scatter import distinct_points
 from components.charts.theme import (
     ACCENT,
@@ -25,7 +26,8 @@ from components.charts.theme import (
     stamps,
     time_axis,
 )
-from components.charts.timelines import Panel, Period, line, readings_only
+from components.charts.timelines import Panel, Period
+from components.charts.traces import line
 
 _COLUMNS = 480
 

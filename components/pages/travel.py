@@ -14,8 +14,9 @@ from analytics.review import ReviewRow
 from analytics.travel.probes import Probe, fit_probe
 from components.address import View, parse_time, stamp
 from components.background import register_slow, slow_part
+from components.charts.panels import counts_panel, shading
 from components.charts.theme import blank
-from components.charts.timelines import Period, counts_panel, shading, timelines
+from components.charts.timelines import Period, timelines
 from components.charts.travel import corridor_map, ellipse_chart, speeds_chart, travel_panel
 from components.deciding import event_list, undo_button
 from components.exhibits import figure_card

@@ -24,8 +24,9 @@ from analytics.review import OPEN, ReviewRow
 from analytics.settings import SETTINGS
 from analytics.spans import Span
 from components.charts.coverage import coverage_chart
+from components.charts.panels import counts_panel, estimate_traces
 from components.charts.theme import Figure
-from components.charts.timelines import Period, counts_panel, estimate_traces, timelines
+from components.charts.timelines import Period, timelines
 from components.charts.travel import travel_panel
 from components.exhibits import Table
 from components.pages.review.rows import row_id, where_text

@@ -12,8 +12,8 @@ from analytics.progress import stepwise
 from components.address import View
 from components.background import register_slow, slow_part
 from components.charts.distributions import lines_of
+from components.charts.panels import count_unit
 from components.charts.theme import axis, colour
-from components.charts.timelines import count_unit
 from components.exhibits import Table, figure_card, table_card
 from components.method_controls import address_choice
 from components.pages.lanes.fits import fit_controls, lane_fit, measure_of

@@ -13,8 +13,8 @@ from analytics.spans import Span
 from components.address import View, parse_time
 from components.background import register_slow, slow_part
 from components.charts import profiles as charts
+from components.charts.panels import count_unit
 from components.charts.theme import blank
-from components.charts.timelines import count_unit
 from components.deciding import span_rows, undo_button, verdict_buttons
 from components.exhibits import Table, figure_card, table_card
 from components.method_controls import address_choice, direction_choice

@@ -12,8 +12,8 @@ from components.address import View, stamp
 from components.background import register_slow, slow_part
 from components.charts import distributions as charts
 from components.charts.flight import bird_in_flight, split_and_inner_lane
+from components.charts.panels import count_unit
 from components.charts.theme import plain
-from components.charts.timelines import count_unit
 from components.exhibits import Table, figure_card, table_card
 from components.method_controls import address_choice, direction_choice
 from components.pages.lanes.fits import MEASURES, fit_controls, lane_fit, lane_fits, measure_of

@@ -11,18 +11,23 @@ from analytics.counts import DAY
 from analytics.errors import CannotRun
 from analytics.lanes.estimators import estimate
 from analytics.lanes.mahalanobis import Ellipsoid
-from analytics.lanes.warren import learning_rows
+from analytics.lanes.warren import lane_clusters, learning_rows
+from analytics.method import Findings
 from analytics.phrases import period_text
+from analytics.review import review_rows
 from components.address import View, parse_time, stamp
+from components.charts.panels import counts_panel, score_panel, shading, shares_panel
 from components.charts.scatter import lane_scatter
 from components.charts.theme import Figure, blank
-from components.charts.timelines import Period, counts_panel, score_panel, shading, shares_panel, timelines
+from components.charts.timelines import Period, timelines
 from components.exhibits import exhibit_tools
 from components.method_controls import direction_choice, folded, setting_control, setting_error
 from components.widgets import Component, button, card, chart, icon, labelled, link, remarks, select, switch
 from data.desk import Desk
 
 _RANGES = {"Day": 1, "Week": 7, "Month": 30, "All": 0}
+# More clusters than this would shade the whole chart.
+_MOST_SHADED = 1000
 _DISTANCES = {"volume": "Volume distance", "share": "Share distance"}
 
 
@@ -98,6 +103,12 @@ def _period(pair: list[str] | None) -> Period | None:
     return (start, end) if start and end and start < end else None
 
 
+def _clusters(view: View, method: str) -> Findings:
+    study, name, settings = view.study, view.site.name, view.study.settings(method)
+    key = "clusters", method, study.scanner.key(name, method, settings)
+    return study.memo.get(key, lambda: lane_clusters(study.counts(name), settings, method))
+
+
 def _timelines(
     view: View, window: Period, focus: Period | None, stacked: bool, share_mode: str
 ) -> tuple[Figure, list[str]]:
@@ -112,14 +123,15 @@ def _timelines(
     if len(columns) > 1:
         panels.append(shares_panel(counts, columns, rows, share_mode))
     notes: list[str] = []
+    decisions = study.workspace.log.decisions(counts.site)
     for method, title in _DISTANCES.items():
-        findings = study.findings(counts.site, method)
+        findings = _clusters(view, method)
         notes += findings.remarks
         if sides := [side for side in findings.scores if side.direction == view.direction]:
             panels.append(score_panel(title, "d<sub>m</sub>", sides, window))
-            panels[-1].shaded = shading(
-                study.rows(counts.site, method), (counts.lanes[column] for column in columns), window
-            )
+            events = [event for event in findings.events if event.span.overlaps(*window)]
+            shaded = review_rows(events if len(events) <= _MOST_SHADED else (), decisions, counts.lanes)
+            panels[-1].shaded = shading(shaded, (counts.lanes[column] for column in columns), window)
     return timelines(panels, window, focus, study.marks(counts.site, *window)), list(dict.fromkeys(notes))
 
 
@@ -146,14 +158,14 @@ def _picked(view: View, time_text: str) -> Period:
     counts = view.study.counts(view.site.name)
     time = parse_time(time_text) or counts.start
     start, end = counts.period(counts.between(time, time + counts.interval / 60))
-    spans = (event.span for method in _DISTANCES for event in view.study.findings(counts.site, method).events)
+    spans = (event.span for method in _DISTANCES for event in _clusters(view, method).events)
     return next(
         ((span.start, span.end) for span in spans if span.direction == view.direction and span.overlaps(start, end)),
         (start, end),
     )
 
 
-def _moved(view: View, state: Mapping, trigger: object, zoom: Mapping | None, clicked: Mapping | None) -> Mapping:
+def _moved(view: View, state: Mapping, trigger: object, clicked: Mapping | None) -> Mapping:
     window, focus = _period(state["window"]) or view.period, _period(state["focus"])
     if isinstance(trigger, Mapping):
         choice = trigger["lanes-range"]
@@ -170,34 +182,33 @@ def _moved(view: View, state: Mapping, trigger: object, zoom: Mapping | None, cl
         focus = _picked(view, point["customdata"] if trigger == "lanes-scatter" else point["x"])
         if trigger == "lanes-scatter" or window[1] - window[0] > 31 * DAY:
             window = _around(focus, 3)
-    elif zoom and "xaxis.range[0]" in zoom:
-        window = _period([zoom["xaxis.range[0]"], zoom["xaxis.range[1]"]]) or window
-    elif zoom and ("xaxis.autorange" in zoom or "xaxis.range" in zoom):
-        window = view.period
-    else:
-        raise dash.exceptions.PreventUpdate
     return {"window": [*map(stamp, window)], "focus": focus and [*map(stamp, focus)]}
 
 
 def register(app: dash.Dash, desk: Desk) -> None:
     address = State("address", "data")
+    app.clientside_callback(
+        "(change, state) => lanewatch.zoomLanes(change, state)",
+        Input("lanes-timelines", "relayoutData"),
+        State("lanes-state", "data"),
+        prevent_initial_call=True,
+    )
 
     @app.callback(
         Output("lanes-state", "data"),
         Input({"lanes-range": dash.ALL}, "n_clicks"),
-        Input("lanes-timelines", "relayoutData"),
         Input("lanes-timelines", "clickData"),
         Input("lanes-scatter", "clickData"),
         State("lanes-state", "data"),
         address,
         prevent_initial_call=True,
     )
-    def move(_: list, zoom: Mapping, _line: Mapping, _point: Mapping, state: Mapping, address: Mapping) -> Mapping:
+    def move(_: list, _line: Mapping, _point: Mapping, state: Mapping, address: Mapping) -> Mapping:
         fired = dash.ctx.triggered[0]
         if not fired["value"]:
             raise dash.exceptions.PreventUpdate
         clicked = fired["value"] if fired["prop_id"].endswith("clickData") else None
-        return _moved(View.of(desk.study, address), state, dash.ctx.triggered_id, zoom, clicked)
+        return _moved(View.of(desk.study, address), state, dash.ctx.triggered_id, clicked)
 
     @app.callback(
         Output("lanes-timelines", "figure"),

@@ -15,17 +15,9 @@ from analytics.method import Scores
 from analytics.registry import METHODS
 from analytics.spans import Patch
 from components.address import View
+from components.charts.panels import counts_panel, estimate_traces, score_panel, shading, shares_panel
 from components.charts.theme import Figure, blank
-from components.charts.timelines import (
-    Panel,
-    Period,
-    counts_panel,
-    estimate_traces,
-    score_panel,
-    shading,
-    shares_panel,
-    timelines,
-)
+from components.charts.timelines import Panel, Period, timelines
 from components.charts.travel import travel_panel
 from components.widgets import Component, table
 

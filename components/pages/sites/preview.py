@@ -11,7 +11,8 @@ from dash import ALL, Input, Output, State, dcc, html
 from analytics.counts import Lane
 from analytics.errors import InputError
 from analytics.phrases import counted, duration_text, listed
-from components.charts.timelines import counts_panel, timelines
+from components.charts.panels import counts_panel
+from components.charts.timelines import timelines
 from components.charts.travel import travel_panel
 from components.widgets import Component, button, chart, labelled, notice, select, table
 from data.desk import Desk
