@@ -38,3 +38,16 @@ class Memo:
 
     def put(self, key: Hashable, result: Result) -> Result:
         return self.get(key, lambda: result)
+
+
+class Latest:
+    """One result for each slot, kept for as long as its inputs stay equal. Suits one slot a site."""
+
+    def __init__(self) -> None:
+        self._slots: dict[Hashable, tuple[object, Any]] = {}
+
+    def get(self, slot: Hashable, inputs: object, work: Callable[[], Result]) -> Result:
+        kept = self._slots.get(slot)
+        if kept is None or kept[0] != inputs:
+            kept = self._slots[slot] = inputs, work()
+        return kept[1]

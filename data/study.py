@@ -16,7 +16,7 @@ from analytics.settings import Settings
 from data.cache import ResultCache, digest_of
 from data.cleaning import Cleaner
 from data.logbook import stored_logbook
-from data.memo import Memo
+from data.memo import Latest, Memo
 from data.scanner import Scanner, Source
 from data.site_details import calendar_of
 from data.workers import Workers
@@ -27,7 +27,7 @@ class Study:
     def __init__(self, workspace: Workspace, is_demo: bool = False, workers: Workers | None = None) -> None:
         self.workspace, self.is_demo = workspace, is_demo
         self.scanner = Scanner(self._sources, ResultCache(workspace.folder / "cache" / "results"), workers)
-        self.memo, self._statistics = Memo(64), Memo(2000)
+        self.memo, self.latest, self._statistics = Memo(64), Latest(), Memo(2000)
 
     def _sources(self) -> Mapping[str, Source]:
         sites = self.workspace.sites()
@@ -80,10 +80,11 @@ class Study:
 
     def all_rows(self, names: Sequence[str], method: str) -> dict[str, list[ReviewRow]]:
         decisions = self.workspace.log.by_site(names[0] if len(names) == 1 else None)
-        return {
-            name: review_rows(findings.events, decisions.get(name, ()), self.workspace.site(name).lanes)
-            for name, findings in self.events(names, method).items()
-        }
+        rows = {}
+        for name, findings in self.events(names, method).items():
+            inputs = findings.events, decisions.get(name, ()), self.workspace.site(name).lanes
+            rows[name] = self.latest.get(("rows", name), inputs, partial(review_rows, *inputs))
+        return rows
 
     def rows(self, name: str, method: str) -> list[ReviewRow]:
         return self.memo.get(("rows", name, method, self.state()), lambda: self.all_rows([name], method)[name])

@@ -33,6 +33,8 @@ from components.widgets import (
 from data.desk import Desk
 
 TITLE = "Review"
+# For several sites. The browser gets the rows again after each decision, and a longer list would hold it up.
+_MOST_ROWS = 1500
 _KEYS = {
     "a": "Real traffic: the counts are kept",
     "f": "Faulty data: the counts are set aside and estimated",
@@ -181,7 +183,8 @@ def _list_rows(view: View, status: str, direction: str, order: str, like: str | 
     # Read first: rows may then be newer than the revision they claim, but never older.
     revision = view.study.workspace.log.revision()
     everything = rows.records(view)
-    shown = rows.shown(everything, status, direction, order, like)
+    matching = rows.shown(everything, status, direction, order, like)
+    shown = matching[:_MOST_ROWS] if view.group else matching
     named = {view.site.name, *(row["site"] for row in shown)}
     sites = {
         site.name: {"lanes": site.lanes, "minutes": site.summary["interval"] // 60, "start": site.summary["start"][:16]}
@@ -203,6 +206,11 @@ def _list_rows(view: View, status: str, direction: str, order: str, like: str | 
     )
     text = f"{counted(events, 'event')} · {decided:,} of {counted(len(everything), 'row')} decided"
     notes = [] if view.group else view.study.events([view.site.name], view.method)[view.site.name].remarks
+    if len(shown) < len(matching):
+        notes = [
+            f"The first {len(shown):,} of {len(matching):,} rows are listed. Show only the open ones, or sort by "
+            "effect."
+        ]
     days = None if view.group else view.study.counts(view.site.name).days_counted
     return (
         data,

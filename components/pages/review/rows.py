@@ -1,6 +1,7 @@
 """The event table's rows, as the browser gets them."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 from analytics.causes import cause_label
 from analytics.counts import DAY, Lane
@@ -12,6 +13,7 @@ from analytics.series import is_similar
 from analytics.spans import Patch, Span
 from components.address import View, stamp
 from components.deciding import patches_of
+from data.workspace.store import StoredSite
 
 STATUSES = {
     "all": "Any status",
@@ -125,17 +127,22 @@ def _keeps(row: Mapping, status: str, direction: str) -> bool:
 
 def records(view: View) -> list[tuple[dict, Event | None]]:
     """Every row of the chosen sites and period, with its event."""
-    start, end = view.period
-    found = {}
-    sites = view.sites
-    by_site = view.study.all_rows([site.name for site in sites], view.method)
-    for site in sites:
-        marks = view.study.marks(site.name, site.start, site.end)
-        for row in by_site[site.name]:
-            if row.extent.start < end and row.extent.end > start:
-                own = record(row, site.lanes, marks)
-                found[own["id"]] = own, row.event
-    return list(found.values())
+    (start, end), study, sites = map(stamp, view.period), view.study, view.sites
+    by_site, logbook = study.all_rows([site.name for site in sites], view.method), study.logbook()
+
+    def at_site(site: StoredSite) -> list[tuple[dict, Event | None]]:
+        marks = study.marks(site.name, site.start, site.end)
+        own = ((record(row, site.lanes, marks), row.event) for row in by_site[site.name])
+        return list({pair[0]["id"]: pair for pair in own}.values())
+
+    return [
+        (row, event)
+        for site in sites
+        for row, event in study.latest.get(
+            ("records", site.name), (by_site[site.name], site, logbook), partial(at_site, site)
+        )
+        if row["start"] < end and row["end"] > start
+    ]
 
 
 def shown(
