@@ -170,7 +170,7 @@
     if (draft) return [title, "Changed", `${row.reason} The decision will cover the lanes and times below; the rest is rejected. Esc cancels.`];
     if (picked.size > 1) return [title, `${picked.size} rows selected`, row.reason];
     const status = review.status(row);
-    const effect = row.impact == null ? "" : ` If faulty, AADT moves by about ${signed(row.impact)}.`;
+    const effect = row.impact == null ? "" : ` If faulty, AADT ${Math.abs(row.impact) < 0.5 ? "barely moves" : `moves by about ${signed(row.impact)}`}.`;
     const context = effect + (row.matches ? ` Calendar and log: ${row.matches}.` : "") + (row.methods.length ? ` Seen by: ${row.methods.join(", ")}.` : "");
     const part = row.isPart && status === "open" ? "The undecided part of an event. " : "";
     return [title, row.decision && status === row.status ? `${status} · ${row.decision.by}` : status, part + row.reason + context];

@@ -84,9 +84,12 @@ def _layout() -> Component:
 def _page(view: View) -> Component:
     if view.path not in PAGES:
         return notice("There is no such page.", link("Go to Review", "/"))
-    start, end = view.period
+    (start, end), whole_period = view.period, button("Show the whole period", **action("wholePeriod"))
     if start >= end and view.path != "/sites":
-        return notice("The period ends before it starts.", button("Show the whole period", **action("wholePeriod")))
+        return notice("The period ends before it starts.", whole_period)
+    is_counted = any(site.start < end and start < site.end for site in view.sites)
+    if not is_counted and view.path not in ("/sites", "/travel"):
+        return notice(f"{view.title}: there are no counts in this period.", whole_period)
     if view.site.segment and view.path in ("/lanes", "/days"):
         return notice(
             "This page is for counts, and a corridor has travel times.", link("See it under Travel times", "/travel")

@@ -18,8 +18,6 @@ from data.logbook import stored_logbook
 from data.study import Study
 from data.workspace.deciding import OUTSIDE_NOTE
 
-TRUTHS = ("planted", "decisions", "log")
-
 
 @dataclass
 class Measurement:

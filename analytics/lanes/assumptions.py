@@ -12,7 +12,7 @@ from analytics.thresholds import Threshold, chi_distance
 
 NOMINAL_SHARES = (0.05, 0.01, 0.001)
 # Within this factor of its nominal share, a threshold is fair.
-_FAIR = 2.0
+_FAIR = 1.5
 
 
 def lane_values(counts: SiteCounts, as_shares: bool = False) -> pd.DataFrame:

@@ -28,10 +28,21 @@ def with_less_data(points: np.ndarray, cutoff: float, estimator: str) -> pd.Data
         for how, parts in (("Thinned", thinned), ("Cut short", [np.arange(len(points)) < kept])):
             found = [Confusion.of(estimate(points, estimator, part)[1] >= cutoff, whole) for part in parts]
             hits, misses, extra = np.mean([(own.hits, own.misses, own.false_alarms) for own in found], axis=0)
-            rows.append((how, 100 * share, kept, 100 * hits / (hits + misses) if whole.any() else np.nan, extra))
-    return pd.DataFrame(rows, columns=["How", "% kept", "Intervals", "% of flags found", "New flags"]).sort_values(
-        "How", ascending=False, kind="stable"
-    )
+            rows.append(
+                (
+                    how,
+                    100 * share,
+                    kept,
+                    *(
+                        100 * hits / total if whole.any() else np.nan
+                        for total in (hits + misses, hits + misses + extra)
+                    ),
+                    extra,
+                )
+            )
+    return pd.DataFrame(
+        rows, columns=["How", "% kept", "Intervals", "% of flags found", "% agreement", "New flags"]
+    ).sort_values("How", ascending=False, kind="stable")
 
 
 def _moments(points: np.ndarray) -> np.ndarray:

@@ -52,11 +52,11 @@ def year_calendar(rows: Sequence[Mapping], start: pd.Timestamp, end: pd.Timestam
     }
     x_axis = axis(
         type="date",
-        tickformat="%b" if len(days) <= 378 else "%b %y",
+        tickformat="%-d %b" if len(days) < 300 else "%b" if len(days) <= 378 else "%b %y",
         showgrid=False,
         fixedrange=True,
         tickangle=0,
-        nticks=13 if len(days) <= 378 else 9,
+        nticks=13 if 300 <= len(days) <= 378 else 9,
         automargin=False,
     )
     y_axis = axis(

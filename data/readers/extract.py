@@ -48,6 +48,8 @@ def extract(table: Table, layout: Layout, options: ReadOptions, notes: list[Note
         raise ReadError(table.source, "there is a header but no rows of counts. Export it again.")
     stamps, readable = readable_stamps(table, layout, options, notes)
     keys, usable = _keys(table, layout, options, readable, notes)
+    if not usable.any():
+        raise ReadError(table.source, "every row is a total or a note, and none holds counts. Export it again.")
     places = layout.count_columns
     counts, estimated = _counts(table, layout, options, usable, notes)
     if layout.unconfirmed:

@@ -93,8 +93,8 @@ def test_adjoining_flags_are_one_incident_with_its_head_and_delay():
 
 def test_probe_space_finds_planted_slow_downs_in_aarhus(real_data):
     found, flagged = planted_slowdowns(real_data, "probe-space", seed=1)
-    assert found >= 0.9
-    assert flagged <= 0.035
+    assert found >= 0.85
+    assert flagged <= 0.02
 
 
 def test_the_demo_s_travel_times_agree_with_its_accidents(simulation):

@@ -61,7 +61,7 @@ def _show(view: View, _saved: float) -> Component:
         pd.Series(fit.distances, counts.times), totals, clock_changes(zone, counts.start, counts.end).items()
     )
 
-    found = sparse.pivot(index="% kept", columns="How", values="% of flags found")
+    found = sparse.pivot(index="% kept", columns="How", values="% agreement")
     kept_axis, unit = (
         axis("% of the data kept", type="log", tickvals=found.index.tolist()),
         "% of the direction" if measure == "share" else count_unit(counts),
@@ -78,8 +78,8 @@ def _show(view: View, _saved: float) -> Component:
             site,
             lines_of(
                 found,
-                "Flags found with less data",
-                "Fitted on a part, then run on all: how many of the full fit's flags come back.",
+                "Agreement with less data",
+                "Fitted on a part, then run on all: of what it or the full fit flags, the share that both do.",
                 kept_axis,
                 "%",
             ),
