@@ -21,3 +21,8 @@ document.addEventListener("click", (event) => {
     if (event.target.isConnected && !fold.contains(event.target)) fold.open = false;
   }
 });
+
+// A grid keeps the focus on its cells, so Enter there presses the cell's link or button.
+document.addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && event.target.matches(".ag-cell")) event.target.querySelector("a, button")?.click();
+});

@@ -4,8 +4,10 @@ import os
 import statistics
 import sys
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
+
+import pandas as pd
 
 from analytics.counts import SiteCounts
 from data.readers.reader import read_files
@@ -23,6 +25,14 @@ def real_data() -> Path:
 
 def berlin_network() -> list[SiteCounts]:
     return read_files([real_data() / "berlin/network_2021.csv.gz"]).sites
+
+
+def melbourne_sites() -> Iterator[tuple[SiteCounts, pd.Series]]:
+    """Each with the first set of labels that the AnoLT study's inspectors gave it."""
+    for path in sorted((real_data() / "melbourne").glob("*.csv.gz")):
+        rows = pd.read_csv(path, parse_dates=["Date"]).drop_duplicates("Date").set_index("Date")
+        table = pd.DataFrame({("", ""): rows.Volume.astype(float)}).asfreq("15min")
+        yield SiteCounts.from_table(path.name, table), rows.label_set_1
 
 
 def scanner_of(sites: list[SiteCounts], cores: int = 0) -> Scanner:

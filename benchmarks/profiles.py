@@ -17,7 +17,7 @@ from analytics.profiles.decompose import outside_quartiles
 from analytics.profiles.grouping import MOST_GROUPS
 from analytics.registry import METHODS
 from analytics.settings import Settings
-from benchmarks.bench import print_table, real_data, seconds
+from benchmarks.bench import melbourne_sites, print_table, real_data, seconds
 from data.demo import ordinary_site
 from data.readers.reader import read_files
 
@@ -63,11 +63,9 @@ def days_confusion(cases: list[tuple[SiteCounts, set]], method: str, weekends: s
 
 def accuracy() -> Iterator[dict]:
     melbourne = []
-    for path in sorted((real_data() / "melbourne").glob("*.csv.gz")):
-        rows = pd.read_csv(path, parse_dates=["Date"]).drop_duplicates("Date").set_index("Date")
-        table = pd.DataFrame({("", ""): rows.Volume.astype(float)}).asfreq("15min")
-        labelled = rows.label_set_1.resample("D").sum()
-        melbourne.append((SiteCounts.from_table(path.name, table), set(labelled.index[labelled >= 4])))
+    for site, labels in melbourne_sites():
+        by_day = labels.resample("D").sum()
+        melbourne.append((site, set(by_day.index[by_day >= 4])))
     path = real_data() / "minneapolis/i94_hourly.csv.gz"
     holidays = set(pd.read_csv(path, parse_dates=["date_time"]).dropna(subset="holiday").date_time.dt.normalize())
     minneapolis = [(read_files([path]).sites[0], holidays)]

@@ -123,3 +123,30 @@ def test_the_demo_is_labelled_and_fits_the_screen(page, server):
     page.click("#site")
     page.get_by_role("option", name="Demo 3").click()
     expect(page).to_have_url(server.url + "/?site=Demo+3+Stadium")
+
+
+def test_two_reviewers_see_each_other_and_markup_stays_text(review, browser, server, lanewatch, tmp_path):
+    markup, asked = "<img src=x class=injected>", []
+    other = browser.new_page()
+    other.goto(server.url + "/?method=volume")
+    expect(progress(other)).to_contain_text("0 of 16")
+    other.fill("#reviewer", markup)
+    other.locator(".ag-row", has_text="18 Mar").click()
+    other.fill("#review-note", markup)
+    other.keyboard.press("Enter")
+    other.keyboard.press("f")
+    expect(progress(review)).to_contain_text("1 of 16")
+    other.context.close()
+    expect(review.locator("#review-state")).to_contain_text(markup)
+    expect(review.locator(".injected")).to_have_count(0)
+
+    review.once("dialog", lambda dialog: (asked.append(dialog.message), dialog.dismiss()))
+    review.keyboard.press("r")
+    expect(review.locator("#message")).to_contain_text("Not saved")
+    assert f"{markup} marked" in asked[0]
+    assert [own.verdict for own in server.decisions()] == ["faulty"]
+
+    assert not lanewatch("report", "--method", "volume", "-o", tmp_path / "report.html").failed
+    report = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "&lt;img src=x" in report
+    assert markup not in report

@@ -35,7 +35,7 @@ def test_a_workbook_is_corrected_in_the_preview_then_renamed_and_removed(page, s
     page.click("#site-save")
     expect(page.get_by_role("link", name="<i>Low</i> St")).to_be_visible()
     page.once("dialog", lambda dialog: dialog.accept())
-    page.get_by_role("button", name="Edit").click()
+    page.locator(".ag-cell[col-id=edit]").press("Enter")
     page.click("#site-remove")
     expect(page.get_by_text("Simulated demo")).to_be_visible()
 
