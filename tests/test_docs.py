@@ -6,7 +6,6 @@ import pytest
 import cli
 from analytics.planting import plant
 from analytics.registry import METHODS
-from analytics.settings import Settings
 from data import tables
 from data.demo import ordinary_site
 
@@ -33,8 +32,8 @@ def test_the_python_example_runs(write, tmp_path, monkeypatch):
 
 def test_the_example_method_finds_a_planted_surge(ordinary):
     counts, (surge,) = plant(ordinary, 1, each=1, kinds=["surge"])
-    events = run_example("extending.md")["JUMPS"].run(counts, Settings.parse({"threshold": "3"})).events
-    assert any(event.span.start <= surge.span.end and surge.span.start <= event.span.end for event in events)
+    events = run_example("extending.md")["JUMPS"].run(counts).events
+    assert any(event.span.overlaps(surge.span.start, surge.span.end) for event in events)
 
 
 def test_every_method_command_and_column_is_in_the_manual():
