@@ -244,7 +244,7 @@ def test_bast_marks(read):
         (series(("2021-01-13 00:00", 1), ("2021-02-31 00:00", 1)), "line 3: '2021-02-31 00:00' is not a date"),
         (hourly("many", "few"), "line 2: 'many'"),
         (b"\x89PNG\r\n\x1a\n" + bytes(range(32)) * 9, "not text"),
-        (gzip.compress(hourly(1, 2, 3).encode())[:-9], "damaged or cut short"),
+        (gzip.compress(hourly(1, 2, 3).encode(), mtime=0)[:-9], "damaged or cut short"),
         (",".join(["a"] * 6000) + "\n" + ",".join(["1"] * 6000), "over the limit of 5,000"),
         (
             series(*((f"{year}-01-13 0{hour}:00", 1) for year in range(1950, 2030, 5) for hour in (0, 1))),
