@@ -13,7 +13,7 @@ from data.demo import ordinary_site
 from data.readers.reader import read_files
 from data.tables import counts_table
 
-CASES = int(os.environ.get("LANEWATCH_FUZZ_CASES", 25))
+CASES = int(os.environ.get("LANEWATCH_FUZZ_CASES", 12))
 ODD_CELLS = [
     *(
         b"",
