@@ -37,7 +37,6 @@ def create_app(
     access.guard(app.server, password)
     routes.register(app.server, desk)
     shell.register(app, desk)
-    app.server.extensions["desk"] = desk
     return app
 
 
@@ -65,7 +64,6 @@ def serve(
         file=sys.stderr,
         flush=True,
     )
-    threading.Thread(target=app.server.extensions["desk"].warm_up, daemon=True).start()
     if open_browser:
         threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
     server.run()

@@ -1,10 +1,7 @@
 """Which study the dashboard shows: the user's own, or the demo while that is empty."""
 
 import threading
-from contextlib import suppress
 
-from analytics.errors import InputError
-from analytics.registry import DEFAULT_METHOD
 from data.jobs import Jobs
 from data.readers.reader import Reading
 from data.study import Study
@@ -32,12 +29,6 @@ class Desk:
             if self._demo is None or self._demo.workspace.is_empty():
                 self._demo = Study(_demo_workspace(self.own.workspace), is_demo=True)
             return self._demo
-
-    def warm_up(self) -> None:
-        """Work out the first site while the browser is still loading. A page will report whatever goes wrong."""
-        with suppress(InputError):
-            study = self.study
-            study.findings(study.workspace.sites()[0].name, DEFAULT_METHOD)
 
 
 def _demo_workspace(own: Workspace) -> Workspace:
