@@ -4,6 +4,8 @@ import numpy as np
 
 # A normal distribution's standard deviation over its median absolute deviation.
 MAD_TO_SD = 1.4826
+# The standard deviations either side that hold 90% of a normal distribution.
+NINETY_PERCENT_WIDTH = 1.645
 
 
 def median(values: np.ndarray, axis: int = -1, fewest: int = 1) -> np.ndarray:

@@ -25,7 +25,6 @@ _FEWEST_ROWS = 60
 _MOST_ROWS = 30_000
 # Errors past this many deviations are events, and count for less in learning.
 _EVENT = 2.5
-_NORMAL_WIDTH = 1.645
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +79,7 @@ def _bands(expected: np.ndarray, target: np.ndarray) -> list[np.ndarray]:
 def _regress(inputs: np.ndarray, target: np.ndarray, queries: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each query, the conditional mean of the target and the half-width of its interval."""
     if len(target) < _FEWEST_ROWS or not len(queries):
-        return np.zeros(len(queries)), np.full(len(queries), 1.3 * _NORMAL_WIDTH)
+        return np.zeros(len(queries)), np.full(len(queries), 1.3 * robust.NINETY_PERCENT_WIDTH)
     stride = -(-len(target) // _MOST_ROWS) | 1
     inputs, target = inputs[::stride], target[::stride]
     useful = ((~np.isnan(inputs)).sum(axis=0) >= _FEWEST_ROWS / 2) & (np.nansum(inputs**2, axis=0) > 1e-6)

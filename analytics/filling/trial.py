@@ -21,11 +21,14 @@ from analytics.settings import Settings
 from analytics.weeks import Weeks, by_week
 
 GAP_HOURS = {"1 hour": 1, "4 hours": 4, "1 day": 24, "3 days": 72, "1 week": 168}
-_NINETY = 1.645
 
 
 def _around(count: np.ndarray, spread: np.ndarray) -> Estimates:
-    return Estimates(np.maximum(count, 0), np.maximum(count - _NINETY * spread, 0), count + _NINETY * spread)
+    return Estimates(
+        np.maximum(count, 0),
+        np.maximum(count - robust.NINETY_PERCENT_WIDTH * spread, 0),
+        count + robust.NINETY_PERCENT_WIDTH * spread,
+    )
 
 
 def hour_of_week_mean(counts: SiteCounts, *_: object) -> Estimates:

@@ -12,6 +12,7 @@ from analytics.daily.methods import KIND_LABELS
 from analytics.daily.result import DailyResult
 from analytics.daily.totals import DailySeries
 from analytics.logbook import LogEntry
+from analytics.robust import NINETY_PERCENT_WIDTH
 from components.charts.theme import (
     ACCENT,
     INK,
@@ -96,7 +97,7 @@ def totals_chart(series: DailySeries, result: DailyResult, period: Period, marks
         "x": stamps(days[replaced] + _NOON),
         "y": numbers(np.maximum(result.expected[replaced], 0), 0),
         "error_y": {
-            "array": numbers(1.645 * result.spread[replaced], 0),
+            "array": numbers(NINETY_PERCENT_WIDTH * result.spread[replaced], 0),
             "thickness": 0.8,
             "width": 0,
             "color": faded(STATUS_COLOURS["real"], 0.5),

@@ -12,10 +12,10 @@ from analytics.registry import METHODS
 from analytics.settings import Settings
 from analytics.travel.hampel import hampel
 from analytics.travel.probes import fit_probe, robust_normal
+from benchmarks.bench import scanner_of
 from benchmarks.probes import planted_slowdowns
 from data.readers.options import ReadOptions
 from data.readers.reader import read_files
-from data.scanner import Scanner, sources_of
 from tests.samples import site_of
 
 
@@ -25,11 +25,6 @@ def segment(seconds, order=1, metres=1000):
 
 def steady(seed, level=60, length=4000):
     return level * np.random.default_rng(seed).lognormal(0, 0.1, length)
-
-
-def scanner_of(sites):
-    sources = sources_of(sites)
-    return Scanner(lambda: sources)
 
 
 def test_hampel_agrees_with_scipy():
@@ -83,7 +78,7 @@ def test_adjoining_flags_are_one_incident_with_its_head_and_delay():
     times = [steady(order, 60 * order) for order in range(1, 6)]
     for place, start in ((1, 2004), (2, 2002), (3, 2000)):
         times[place][start:2012] *= 3
-    scanner = scanner_of([segment(own, order, 1000 * order) for order, own in enumerate(times, 1)])
+    scanner = scanner_of([segment(own, order, 1000 * order) for order, own in enumerate(times, 1)], cores=1)
     [incident] = [
         event for own in scanner.events(list(scanner.sources()), "queue", Settings()).values() for event in own.events
     ]
@@ -98,7 +93,7 @@ def test_probe_space_finds_planted_slow_downs_in_aarhus(real_data):
 
 
 def test_the_demo_s_travel_times_agree_with_its_accidents(simulation):
-    scanner = scanner_of(simulation.segments)
+    scanner = scanner_of(simulation.segments, cores=1)
     incidents = [
         event for own in scanner.events(list(scanner.sources()), "queue", Settings()).values() for event in own.events
     ]

@@ -165,7 +165,7 @@ def _picked(view: View, time_text: str) -> Period:
     )
 
 
-def _moved(view: View, state: Mapping, trigger: object, clicked: Mapping | None) -> Mapping:
+def _moved(view: View, state: Mapping, trigger: object, clicked: Mapping) -> Mapping:
     window, focus = _period(state["window"]) or view.period, _period(state["focus"])
     if isinstance(trigger, Mapping):
         choice = trigger["lanes-range"]
@@ -177,7 +177,7 @@ def _moved(view: View, state: Mapping, trigger: object, clicked: Mapping | None)
         else:
             step = (window[1] - window[0]) * (1 if choice == "on" else -1)
             window = window[0] + step, window[1] + step
-    elif clicked:
+    else:
         point = clicked["points"][0]
         focus = _picked(view, point["customdata"] if trigger == "lanes-scatter" else point["x"])
         if trigger == "lanes-scatter" or window[1] - window[0] > 31 * DAY:
@@ -207,8 +207,7 @@ def register(app: dash.Dash, desk: Desk) -> None:
         fired = dash.ctx.triggered[0]
         if not fired["value"]:
             raise dash.exceptions.PreventUpdate
-        clicked = fired["value"] if fired["prop_id"].endswith("clickData") else None
-        return _moved(View.of(desk.study, address), state, dash.ctx.triggered_id, clicked)
+        return _moved(View.of(desk.study, address), state, dash.ctx.triggered_id, fired["value"])
 
     @app.callback(
         Output("lanes-timelines", "figure"),
