@@ -247,7 +247,7 @@ def register(app: dash.Dash, desk: Desk) -> None:
                 counts,
                 (int(across), int(up)),
                 measure == "shares",
-                _period(state["window"]),
+                _period(state["window"]) or view.period,
                 focus,
                 partial(_ellipse, view, (across, up), "share" if measure == "shares" else "volume"),
             )
