@@ -36,6 +36,8 @@ def create_app(
         update_title="",
         assets_folder=str(Path(__file__).with_name("assets")),
         external_stylesheets=routes.STYLESHEETS,
+        external_scripts=routes.SCRIPTS,
+        index_string=router.INDEX_PAGE,
         suppress_callback_exceptions=True,
         on_error=router.show_error,
     )

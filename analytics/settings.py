@@ -131,7 +131,7 @@ class Settings:
     threshold: Threshold | None = _setting(
         default=None,
         label="Threshold",
-        help="A number (7), a chi-square level (chi2:0.99) or a top share (top:1%).",
+        help="What to flag: a score above 7 (7), rarer than 1 in 100 (chi2:0.99) or the top 1% (top:1%).",
         parse=Threshold.parse,
     )
     shoulder: Threshold | None = _setting(

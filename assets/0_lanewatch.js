@@ -25,15 +25,25 @@ window.lanewatch = {
     return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
   },
 
-  // Send JSON and return the answer. A refusal is thrown as an Error with the server's words and its `status`.
-  async post(route, body, whatToRepeat) {
+  // Send JSON and return the answer's text. A refusal is thrown as an Error with the server's words and its `status`.
+  async postForText(route, body, whatToRepeat) {
     const request = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
     const response = await fetch(route, request).catch(() => {
       throw new Error(`Lanewatch is not answering. Start it again, then repeat the ${whatToRepeat}.`);
     });
-    const answer = await response.json().catch(() => ({ error: `The server answered ${response.status}.` }));
-    if (!response.ok) throw Object.assign(new Error(answer.error), { status: response.status });
-    return answer;
+    if (response.ok) return response.text();
+    const refusal = await response.json().catch(() => ({ error: `The server answered ${response.status}.` }));
+    throw Object.assign(new Error(refusal.error), { status: response.status });
+  },
+
+  post: async (...request) => JSON.parse(await lanewatch.postForText(...request)),
+
+  // Return an element with some children. Text stays text.
+  element(tag, className, ...children) {
+    const made = document.createElement(tag);
+    if (className) made.className = className;
+    made.append(...children);
+    return made;
   },
 
   // A date control reports the years 0002, 0020 and 0202 while 2025 is being typed.

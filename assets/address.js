@@ -3,10 +3,12 @@
 (() => {
   // An empty value takes its key out of the URL.
   const NO_FOCUS = { start: "", end: "", direction: "", at: "", pick: "" };
-  const NO_PAGE_STATE = { tab: "", draft: "", event: "", show: "" };
+  const NO_PAGE_STATE = { tab: "", draft: "", event: "", show: "", colour: "" };
   const browserTab = lanewatch.randomId();
   let latestVisit = 0;
   let shownVisit = 0;
+  // The address for which the page was last built.
+  let current = null;
   // The values of the bar's controls that need no new visit, by id.
   const barValues = { site: "", from: "", to: "" };
   // The id of the date control that holds typing not yet confirmed by Enter or by leaving it.
@@ -25,7 +27,8 @@
   // Return the address for the server, which reads it in components/shared/address.py.
   function newVisit() {
     latestVisit += 1;
-    return { path: location.pathname, query: queryOf(location.search), visit: latestVisit, tab: browserTab };
+    current = { path: location.pathname, query: queryOf(location.search), visit: latestVisit, tab: browserTab };
+    return current;
   }
 
   function rebuildPage() {
@@ -97,6 +100,7 @@
     toBar,
     fromBar,
     afterChange,
+    current: () => current,
     isCurrent: (visit) => visit === latestVisit,
     isLoading: () => shownVisit !== latestVisit,
   };

@@ -1,6 +1,7 @@
 // The Review page's state. It lives in the browser, so that each key press knows its event at once.
 // The other review_*.js scripts add their functions to this object.
 lanewatch.review = {
+  VERDICT_KEYS: { real: "a", faulty: "f", rejected: "r" },
   data: null, // from the server: the rows and groups, their sites and the log's revision
   listed: [], // what the table lists: those, with each opened group's members under it
   opened: new Set(), // the ids of the opened groups
@@ -18,14 +19,14 @@ lanewatch.review = {
     return Boolean(this.data && lanewatch.address.isCurrent(this.data.visit));
   },
 
-  // Whether the second tab, "If faulty", is on.
-  isPreviewing() {
-    return document.querySelectorAll("#review-tab input")[1].checked;
-  },
-
   status(row) {
     if (row.members) return this.groupStatus(row);
     return this.unconfirmed.get(row.id)?.status ?? row.status;
+  },
+
+  // The verdict that the rest of an open row's group was given, if any.
+  suggestionFor(row) {
+    return (this.status(row) === "open" && row.suggestedVerdict) || "";
   },
 
   // The picked rows and groups, as the table lists them.
@@ -55,6 +56,7 @@ lanewatch.review = {
 
 lanewatch.words = {
   counted: (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`,
+  signed: (number) => (number == null ? "" : Math.round(number).toLocaleString("en", { signDisplay: "exceptZero" })),
 };
 
 // A stamp is wall-clock time as "2025-03-18T10:00". It is read as UTC, so that the browser's time zone plays no part.

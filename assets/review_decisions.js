@@ -128,6 +128,7 @@
     // With nothing left open, no row stays picked: one more press would overrule the last decision.
     if (next) review.select(next);
     else review.select(review.current, []);
+    if (!next && !draft?.isNew) review.leaveForOpenPage();
   }
 
   // Undo the reviewer's last decision. While Review shows one site, that is the last one made here or at this site.

@@ -36,7 +36,7 @@
     groupByMemberId = new Map(data.rows.flatMap((group) => (group.members ?? []).map((row) => [row.id, group])));
     review.listed = data.rows.flatMap((row) => (row.members && opened.has(row.id) ? [row, ...row.members] : [row]));
     grid.setGridOption("rowData", review.listed);
-    grid.refreshCells({ columns: ["opener", "what"] });
+    grid.refreshCells({ columns: ["opener", "event"] });
   }
 
   // Open the group that hides a row.

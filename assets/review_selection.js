@@ -39,6 +39,7 @@
   function step(by, extend) {
     const rows = review.listed;
     const position = rows.indexOf(review.current) + by;
+    if (!rows[position] && !extend) review.turnPage(by);
     const row = rows[Math.min(Math.max(position, 0), rows.length - 1)];
     if (row) select(row, extend ? [...review.picked, row.id] : [row.id]);
   }
@@ -77,34 +78,25 @@
     const grid = await dash_ag_grid.getApiAsync("review-table");
     const isNewVisit = review.data?.visit !== data.visit;
     if (!isNewVisit && data.revision < review.data.revision) return;
-    if (review.grid !== grid) grid.addEventListener("cellClicked", onCellClick);
-    const chartHolds = !isNewVisit && changedOnlyOutsideChart(review.data, data);
+    if (review.grid !== grid) {
+      grid.addEventListener("cellClicked", onCellClick);
+      grid.addEventListener("displayedColumnsWidthChanged", review.fitRows);
+      grid.addEventListener("gridSizeChanged", review.fitRows);
+    }
     review.data = data;
     review.grid = grid;
     for (const [id, verdict] of review.unconfirmed) {
       if (verdict.revision <= data.revision) review.unconfirmed.delete(id);
     }
     if (isNewVisit) Object.assign(review, { opened: new Set(), drawn: {} });
+    review.fitRows();
     review.list();
     review.refreshStatuses();
     review.askIfSettled();
+    const hasTurned = review.receivePage(isNewVisit);
     if (isNewVisit) selectFromUrl(query);
-    else restoreSelection(chartHolds);
-  }
-
-  // Whether all that changed between two lists is verdicts outside the chart, which then need not be drawn again.
-  function changedOnlyOutsideChart(before, after) {
-    if (review.current?.members) {
-      const groupIn = ({ rows }) => JSON.stringify(rows.find((row) => row.id === review.current.id));
-      return groupIn(before) === groupIn(after);
-    }
-    const range = document.querySelector("#review-chart .js-plotly-plot")?.layout?.xaxis?.range;
-    const hasTimeAxis = typeof range?.[0] === "string";
-    if (after.revision === before.revision || !hasTimeAxis || review.isPreviewing()) return false;
-    const [start, end] = range.map((edge) => time.toStamp(time.parse(edge)));
-    const isInChart = (row) => time.overlap(row, { start, end });
-    const rowsInChart = (data) => JSON.stringify(review.eventRows(data).filter(isInChart));
-    return rowsInChart(before) === rowsInChart(after);
+    else if (!hasTurned) restoreSelection();
+    review.drawListing();
   }
 
   function selectFromUrl(query) {
@@ -123,11 +115,13 @@
   }
 
   // Keep the selection where it was, or as near as the new rows allow.
-  function restoreSelection(chartHolds) {
+  function restoreSelection() {
     const { current, data, draft, selectNext } = review;
     const sameRow = [...data.rows, ...review.eventRows()].find((row) => row.id === current?.id);
     if (selectNext && selectNext.revision <= data.revision) {
-      select(selectionFor(selectNext.spans) ?? sameRow ?? firstOpen());
+      const row = selectionFor(selectNext.spans);
+      select(row ?? sameRow ?? firstOpen());
+      if (!row) review.turnToEvent(selectNext.spans[0], () => select(selectionFor(selectNext.spans) ?? firstOpen()));
     } else if (sameRow || draft?.isNew) {
       review.current = sameRow ?? null;
       // A picked row may have joined a group, and must stay in sight.
@@ -135,7 +129,7 @@
         if (row === sameRow || review.picked.has(row.id)) review.reveal(row);
       }
       review.picked = new Set(idsOf(review.pickedListed()));
-      review.redraw(!draft && !chartHolds);
+      review.redraw(!draft);
     } else if (current?.members) {
       // The group has a new first member, and so a new name; or too few of its rows are left to be listed as one.
       const ids = new Set(current.toDecide);
@@ -169,7 +163,7 @@
   }
 
   // After a click in the calendar, select the row that starts nearest that day's noon. Rows on the day come first.
-  function goToDay(click) {
+  function goToDay(click, mayTurn = true) {
     const day = click?.points[0].customdata;
     if (!day || !review.isShowing()) return;
     const { allSites, site } = review.data;
@@ -178,13 +172,14 @@
     const noon = midnight + time.DAY / 2;
     const wholeDay = { start: day, end: time.toStamp(midnight + time.DAY) };
     const onDay = rows.filter((row) => time.overlap(row, wholeDay));
+    if (!onDay.length && mayTurn) review.turnToEvent(wholeDay, () => goToDay(click, false));
     const nearest = closest(onDay.length ? onDay : rows, (row) => Math.abs(time.parse(row.start) - noon));
     // A group across sites is about that day. Of a group at one site, only this row is.
     const group = review.groupOf(nearest);
     if (nearest) select(group?.isAcrossSites ? group : nearest);
   }
 
-  Object.assign(review, { select, pick, step, nextOpen, receive, goToDay });
+  Object.assign(review, { select, pick, step, nextOpen, firstOpen, receive, goToDay });
 
   Object.assign(actions, {
     selectAll() {

@@ -5,12 +5,11 @@
   const PAUSE_MS = 1500;
   let question = 0;
   let timer = null;
-  let shownText = "";
 
   function show({ text = "", isSettled = false }) {
-    const className = isSettled ? "settled is-settled" : "settled";
-    if (text !== shownText) set("review-settled", { children: text, className });
-    shownText = text;
+    const line = document.getElementById("review-settled");
+    line.textContent = text;
+    line.classList.toggle("is-settled", isSettled);
   }
 
   // The rows are about to change.
@@ -28,7 +27,7 @@
   }
 
   function showSettled(answer) {
-    if (answer?.question === question) show(answer);
+    if (answer?.question === question && review.isShowing()) show(answer);
   }
 
   Object.assign(review, { forgetSettled, askIfSettled, showSettled });

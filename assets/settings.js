@@ -15,12 +15,44 @@
   // A control's id is JSON: {method, setting}.
   const identityOf = (control) => JSON.parse(control.id);
 
+  // Return a setting as the server reads it. A threshold is made of its kind and its number.
+  function textOf(control) {
+    const kind = control.closest(".threshold")?.querySelector("select").selectedOptions[0];
+    if (!kind) return control.value;
+    const typed = control.value.trim();
+    if (!typed && kind.dataset.default === "true") return "";
+    const text = typed || kind.dataset.usual;
+    // Commas are thousands only in "1 in 10,000". Elsewhere one may be a decimal sign, and is refused.
+    const number = Number(kind.value === "chi2" ? text.replace(/[, ](?=\d{3})/g, "") : text.replace(/%$/, ""));
+    // What is no number goes as it is: the server takes the command line's forms, and explains any other.
+    if (Number.isNaN(number)) return text;
+    return { chi2: `chi2:${1 - 1 / number}`, top: `top:${number}%`, fixed: `${number}` }[kind.value];
+  }
+
+  // Show beside a threshold how many events it yields. A page with one threshold need not name its method.
+  lanewatch.showEventsFound = (number, method) => {
+    const selector = method ? `.events-found[data-method=${method}]` : ".events-found";
+    for (const place of document.querySelectorAll(selector)) {
+      place.textContent = `→ ${lanewatch.words.counted(number, "event")}`;
+    }
+  };
+
+  // A number means something else under another kind, so that starts from its usual one.
+  function changeKind(list) {
+    const control = list.closest(".threshold").querySelector("input");
+    const placeholder = list.selectedOptions[0].dataset.usual || "default";
+    control.value = "";
+    set(JSON.parse(control.id), { value: "", placeholder });
+    unsent = { control, settings: settingsOnPage() };
+    send();
+  }
+
   // Return {method: {setting: text}} for every control on the page.
   function settingsOnPage() {
     const settings = {};
     for (const control of document.querySelectorAll(".method-setting")) {
       const { method, setting } = identityOf(control);
-      settings[method] = { ...settings[method], [setting]: control.value };
+      settings[method] = { ...settings[method], [setting]: textOf(control) };
     }
     return settings;
   }
@@ -60,5 +92,6 @@
   // A choice from a list, Enter, or leaving the control: there is no more typing to wait for.
   document.addEventListener("change", ({ target }) => {
     if (target.matches(".method-setting")) send();
+    if (target.matches(".threshold-kind")) changeKind(target);
   });
 })();

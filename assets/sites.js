@@ -27,7 +27,7 @@
     let sentBytes = 0;
     for (const file of files) {
       await send(batch, file, (bytes) => {
-        set("upload-progress", { value: (100 * (sentBytes + bytes)) / Math.max(totalBytes, 1) });
+        set("upload-progress", { value: `${(sentBytes + bytes) / Math.max(totalBytes, 1)}` });
       });
       sentBytes += file.size;
     }

@@ -19,6 +19,9 @@ from data.demo.traffic import ordinary_site
 from data.readers import Reading
 from data.workspace import Workspace, import_reading
 
+# A quick reviewer's pace, and a glance at a page.
+_PAUSE_MS = 600
+_READING_MS = 1000
 EMPTY_APP = """
 import socket, sys, dash, waitress
 app = dash.Dash()
@@ -28,7 +31,11 @@ listener = socket.create_server(("127.0.0.1", 0))
 print(f"It is at http://127.0.0.1:{listener.getsockname()[1]}/ now", file=sys.stderr, flush=True)
 waitress.serve(app.server, sockets=[listener])
 """
-# Runs `act`, and gives the milliseconds until the frame after `state` has become something new.
+CHART_APP = EMPTY_APP.replace("import socket,", "import pandas, socket,").replace(
+    'dash.html.P("0", id="shown")',
+    'dash.html.P("0", id="shown"), dash.dcc.Graph(id="chart", figure={"data": [{"y": pandas.Series([1, 3, 2])}]})',
+)
+# Runs `act`, and gives the milliseconds until the first frame is painted in which `state` is something new.
 STOPWATCH = """async ([act, state]) => {
   const read = new Function(`return ${state}`), before = read(), start = performance.now();
   new Function(act)();
@@ -36,6 +43,7 @@ STOPWATCH = """async ([act, state]) => {
     await new Promise(requestAnimationFrame);
     if (performance.now() - start > 30000) throw new Error(`Nothing came of ${act}`);
   } while (!read() || read() === before);
+  await new Promise((resolve) => setTimeout(resolve));
   return performance.now() - start;
 }"""
 SITE_LIST = "[...document.querySelectorAll('.ag-cell[col-id=open]')].find(cell => /[0-9]/.test(cell.textContent))"
@@ -69,44 +77,72 @@ def chromium() -> Iterator[Page]:
         yield page
 
 
-def wait(page: Page, act: str, state: str) -> float:
-    page.wait_for_timeout(600)  # a quick reviewer's pace
+def wait(page: Page, act: str, state: str, pause: int = _PAUSE_MS) -> float:
+    page.wait_for_timeout(pause)
     return page.evaluate(STOPWATCH, [act, state])
 
 
-def median_wait(page: Page, acts: list[str], state: str) -> str:
-    return f"{statistics.median(wait(page, act, state) for act in acts):,.0f}"
-
-
-def waits(page: Page, url: str) -> dict[str, str]:
+def waits(page: Page, url: str) -> dict[str, list[float]]:
+    """Return the milliseconds of each step, each time that it was taken."""
     evidence, lanes = drawn("#review-chart"), drawn("#lanes-timelines")
     page.goto(url)
     page.wait_for_function(f"Boolean({evidence})")
     press = "document.body.dispatchEvent(new KeyboardEvent('keydown', {key: 'a', bubbles: true}))"
-    found = {"Decision to next evidence": median_wait(page, [press] * 11, evidence)}
-    sites = [f"lanewatch.address.go({{site: '{site}', start: '', end: ''}})" for site in "BABAB"]
-    found["Change of site"] = median_wait(page, sites, evidence)
+    found = {"Decision to next evidence": [wait(page, press, evidence) for _ in range(11)]}
+    sites = [f"lanewatch.address.go({{site: '{site}', start: '', end: ''}})" for site in "BABABAB"]
+    found["Change of site"] = [wait(page, act, evidence, _READING_MS) for act in sites]
     pages = {
         "/sites": SITE_LIST,
-        "/days": drawn("#page"),
-        "/report": "document.querySelector('#page table')",
+        "/days": drawn("#daily"),
+        "/report": "document.querySelector('#aadt table')",
         "/": evidence,
         "/lanes": lanes,
     }
-    rounds = [
-        [wait(page, f"lanewatch.address.go({{}}, '{path}')", state) for path, state in pages.items()] for _ in range(3)
-    ]
-    for path, times in zip(pages, zip(*rounds, strict=True), strict=True):
-        found[f"To {path[1:].title() or 'Review'} (first visit)"] = f"{statistics.median(times):,.0f} ({times[0]:,.0f})"
-    chart = "document.querySelector('#lanes-timelines .js-plotly-plot')"
-    zooms = [
-        f"Plotly.relayout({chart}, {{'xaxis.range[0]': '2025-0{month}-01', 'xaxis.range[1]': '2025-0{month}-20'}})"
-        for month in range(1, 8)
-    ]
-    return {**found, "Zoom, until sharpened": median_wait(page, zooms, lanes)}
+    for _ in range(5):
+        for path, state in pages.items():
+            act = f"lanewatch.address.go({{start: '', end: ''}}, '{path}')"
+            found.setdefault(f"To {path[1:].title() or 'Review'}", []).append(wait(page, act, state, _READING_MS))
+    found["Zoom, until sharpened"] = [zoom(page, lanes, 0.1 * step) for step in range(1, 8)]
+    return found
 
 
-def main(folder: Path, page: Page) -> None:
+def zoom(page: Page, state: str, left: float) -> float:
+    """Drag across a thirtieth of the whole period, and time it from letting go."""
+    page.get_by_role("button", name="All", exact=True).click()
+    page.wait_for_timeout(_READING_MS)
+    box = page.locator("#lanes-timelines .nsewdrag").first.bounding_box()
+    assert box
+    page.mouse.move(box["x"] + left * box["width"], box["y"] + 30)
+    page.mouse.down()
+    end = {"clientX": box["x"] + (left + 1 / 30) * box["width"], "clientY": box["y"] + 30, "bubbles": 1}
+    page.mouse.move(end["clientX"], end["clientY"], steps=3)
+    milliseconds = wait(page, f"document.dispatchEvent(new MouseEvent('mouseup', {end}))", state)
+    page.mouse.up()
+    return milliseconds
+
+
+def empty_callback(page: Page) -> float:
+    with serving([sys.executable, "-c", EMPTY_APP]) as url:
+        page.goto(url)
+        page.get_by_text("None").wait_for()
+        return statistics.median(wait(page, "press.click()", "shown.textContent") for _ in range(15))
+
+
+def seconds_to_a_chart(page: Page, command: list, chart: str) -> float:
+    """From the command, in a browser that has nothing in its cache."""
+    assert page.context.browser
+    fresh = page.context.browser.new_page(viewport=page.viewport_size)
+    start = time.perf_counter()
+    with serving(command) as url:
+        fresh.goto(url)
+        fresh.wait_for_function(f"Boolean({drawn(chart)})")
+        elapsed = time.perf_counter() - start
+    fresh.context.close()
+    return elapsed
+
+
+def print_steps(folder: Path, page: Page) -> None:
+    empty = empty_callback(page)
     columns = {}
     for title, days, interval in (("2 years, hourly", 730, "1h"), ("5 years, 5 minutes", 1826, "5min")):
         sites = [
@@ -115,25 +151,33 @@ def main(folder: Path, page: Page) -> None:
         ]
         import_reading(Workspace(folder / interval), Reading(sites))
         with serving(lanewatch_on(folder / interval)) as url:
-            columns[title] = waits(page, url)
-    print_table(pd.DataFrame(columns).reset_index(names="Median, ms").to_dict("records"))
+            columns[title] = {
+                step: f"{statistics.median(times):,.0f} ms, {statistics.median(times) / empty:.1f}× ({times[0]:,.0f} ms)"
+                for step, times in waits(page, url).items()
+            }
+    heading = f"Median, times the empty callback's {empty:.0f} ms (first time)"
+    print_table(pd.DataFrame(columns).reset_index(names=heading).to_dict("records"))
 
-    with serving([sys.executable, "-c", EMPTY_APP]) as url:
-        page.goto(url)
-        page.get_by_text("None").wait_for()
-        empty = median_wait(page, ["press.click()"] * 11, "shown.textContent")
-    starts = []
-    for _ in range(2):
-        start = time.perf_counter()
-        with serving(lanewatch_on(folder / "demo")) as url:
-            page.goto(url)
-            page.wait_for_function(f"Boolean({drawn('#review-chart')})")
-            starts.append(f"{time.perf_counter() - start:.1f} s")
-    print_table(
-        [{"Empty Dash callback": f"{empty} ms", "Command to usable demo, first time": starts[0], "Later": starts[1]}]
-    )
+
+def print_starts(folder: Path, page: Page) -> None:
+    page.goto("about:blank")
+    rounds = [
+        [
+            seconds_to_a_chart(page, [sys.executable, "-c", CHART_APP], "#chart"),
+            *(seconds_to_a_chart(page, lanewatch_on(folder / f"demo {number}"), "#review-chart") for _ in range(2)),
+        ]
+        for number in range(3)
+    ]
+    plain, first, later = map(statistics.median, zip(*rounds, strict=True))
+    row = {
+        "Dash with pandas and one chart": f"{plain:.1f} s",
+        "Command to usable demo, first time": f"{first:.1f} s, {first / plain:.1f}×",
+        "Later": f"{later:.1f} s, {later / plain:.1f}×",
+    }
+    print_table([row])
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary, chromium() as opened:
-        main(Path(temporary), opened)
+        print_steps(Path(temporary), opened)
+        print_starts(Path(temporary), opened)

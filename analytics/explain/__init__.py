@@ -6,9 +6,11 @@
 - `speeds`: what the speed did, which tells a queue from an undercount.
 - `holidays`, `recurrence`, `other_sites` and `logbook`: what the calendar, nearby days, other sites and the user's
   log add.
+- `briefing`: the evidence as a headline and short points.
 - `causes`: the causes that can be suggested or picked.
 """
 
+from analytics.explain.briefing import evidence_points, headline
 from analytics.explain.causes import CAUSES, SUGGESTIONS, cause_label
 from analytics.explain.comparison import Comparison, comparisons, pattern_of
 from analytics.explain.diagnosis import diagnose
@@ -32,7 +34,9 @@ __all__ = [
     "comparisons",
     "diagnose",
     "entries_at",
+    "evidence_points",
     "explained",
+    "headline",
     "holiday_break",
     "holidays_of",
     "is_similar",

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from analytics.counts import Lane, lanes_text
-from analytics.flagging import Fact
+from analytics.flagging import Fact, Point
 from analytics.wording import counted, sentence
 
 LanePattern = Literal[
@@ -31,6 +31,8 @@ _REFERENCE_WORDS = {
 }
 # From this share of the lost vehicles, the other lanes took up 'most of them'.
 _MOST = 0.6
+# From this ratio, '3 times' is easier to take in than '200% more'.
+_WRITTEN_AS_A_MULTIPLE = 2
 
 
 def percent_text(ratio: float) -> str:
@@ -49,6 +51,16 @@ class Traffic:
     def clause(self, name: str, reference: Reference = "weeks_around") -> str:
         vehicles = counted(self.observed, "vehicle")
         return f"{name} carried {vehicles} where {self.expected:,.0f} {_REFERENCE_WORDS[reference]}"
+
+    def gist(self, name: str) -> str:
+        if not self.expected:
+            return ""
+        if not self.observed:
+            return f"{name} carried nothing"
+        ratio = self.observed / self.expected
+        if ratio >= _WRITTEN_AS_A_MULTIPLE:
+            return f"{name} carried {round(ratio, 1):,g} times the usual traffic"
+        return f"{name} carried {percent_text(ratio)} vehicles"
 
 
 @dataclass(frozen=True)
@@ -105,11 +117,25 @@ class LaneComparison(Fact):
     def clause(self) -> str:
         """Return the sentence without its capital and full stop, for use inside a longer one."""
         if self.singled_out:
-            name = lanes_text(self.singled_out.lanes, self.with_direction)
-            return self.singled_out.clause(name, self.reference) + self._about_other_lanes()
+            return self.singled_out.clause(self._name, self.reference) + self._about_other_lanes()
+        return self.total.clause(self._name, self.reference) + self._about_the_total()
+
+    @property
+    def _name(self) -> str:
+        if self.singled_out:
+            return lanes_text(self.singled_out.lanes, self.with_direction)
         direction = self.total.lanes[0].direction
-        name = f"direction {direction}" if direction else "the road"
-        return self.total.clause(name, self.reference) + self._about_the_total()
+        return f"direction {direction}" if direction else "the road"
+
+    def gist(self) -> str:
+        return "" if self.pattern == "no_clear_change" else (self.singled_out or self.total).gist(self._name)
+
+    def points(self) -> list[Point]:
+        if not self.singled_out or not self.other_lanes:
+            return super().points()
+        size = self.singled_out.clause(self._name, self.reference)
+        other_lanes = self._about_other_lanes().removeprefix(", while ").removeprefix("; ")
+        return [Point(self.topic, sentence(size)), Point("Other lanes", sentence(other_lanes))]
 
     def _about_other_lanes(self) -> str:
         if self.other_lanes is None:
@@ -141,9 +167,15 @@ class AllDirectionsChanged(Fact):
     by_direction: tuple[LaneComparison, ...]
     total: Traffic
 
+    @property
+    def _name(self) -> str:
+        return "both directions" if len(self.by_direction) == 2 else "all directions"
+
+    def gist(self) -> str:
+        return self.total.gist(self._name)
+
     def sentence(self) -> str:
-        name = "both directions" if len(self.by_direction) == 2 else "all directions"
-        carried = self.total.clause(name)
+        carried = self.total.clause(self._name)
         if not self.total.expected:
             return sentence(carried)
         return sentence(f"{carried}, {percent_text(self.total.observed / self.total.expected)}")
@@ -154,6 +186,9 @@ class LikeTheDaysAround(Fact):
     """The traffic differs from the whole period's, but not from that of the days around."""
 
     comparison: LaneComparison
+
+    def gist(self) -> str:
+        return self.comparison.gist()
 
     def sentence(self) -> str:
         return sentence(f"{self.comparison.clause()}; the days around were much the same")

@@ -30,6 +30,8 @@ class OtherSites(Fact):
     alike: tuple[str, ...]
     unlike: tuple[str, ...]
 
+    topic = "Other sites"
+
     def sentence(self) -> str:
         if self.alike:
             all_others = counted(len(self.alike) + len(self.unlike), "other site")

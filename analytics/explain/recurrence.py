@@ -38,6 +38,8 @@ class Recurrence(Fact):
     start: pd.Timestamp
     end: pd.Timestamp
 
+    topic = "Other days"
+
     def sentence(self) -> str:
         return f"The same hours were alike on {counted(self.other_days, 'nearby day')}."
 

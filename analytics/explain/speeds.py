@@ -36,6 +36,8 @@ class SpeedComparison(Fact):
     is_whole_direction: bool
     with_direction: bool
 
+    topic = "Speed"
+
     @property
     def slowed(self) -> bool:
         return self.speed_ratio < _SLOWED_BELOW
@@ -43,6 +45,9 @@ class SpeedComparison(Fact):
     @property
     def is_usual(self) -> bool:
         return _USUAL_FROM <= self.speed_ratio <= _USUAL_TO
+
+    def gist(self) -> str:
+        return f"{self._subject()} slowed to {self.speed_ratio:.0%} of the usual speed" if self.slowed else ""
 
     def sentence(self) -> str:
         if self.measure == SPEED:

@@ -2,8 +2,16 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from analytics.counts import Lane, Span
+
+
+class Point(NamedTuple):
+    """One line of an event's evidence, such as 'Other sites' and '3 of 4 other sites were low too.'"""
+
+    topic: str
+    text: str
 
 
 class Fact(ABC):
@@ -13,9 +21,19 @@ class Fact(ABC):
     and cached. It is defined beside the code that finds it.
     """
 
+    topic = "How large"
+
     @abstractmethod
     def sentence(self) -> str:
         """Say it to an engineer, with a capital and a full stop."""
+
+    def gist(self) -> str:
+        """Say it in a few words for a headline, with no capital or full stop; empty to leave that to the cause."""
+        return ""
+
+    def points(self) -> list[Point]:
+        """Return the sentence under its topic, or its parts under theirs."""
+        return [Point(self.topic, self.sentence())]
 
     def lanes_concerned(self) -> tuple[Lane, ...]:
         """Return the lanes that the sentence singles out, which the chart draws boldly."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from analytics.errors import InputError
 
-FORMS = "Give a positive number (7), a chi-square level between 0 and 1 (chi2:0.99) or a top share (top:1%)."
+FORMS = "Give a score above 0 (7), a rarity such as 1 in 100 (chi2:0.99), or a top share under 100% (top:1%)."
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,8 @@ class SegmentsSlowed(Fact):
     segments: tuple[str, ...]
     delays_seconds: tuple[float, ...]
 
+    topic = "Segments"
+
     def sentence(self) -> str:
         names = listed(self.segments, _MOST_SEGMENTS_NAMED)
         minutes = sum(self.delays_seconds) / 60

@@ -20,7 +20,7 @@ import pandas as pd
 
 from analytics.counts import CLASSES, DAY, HOUR, YEAR_END, Calendar, Lane, SiteCounts, Span, hull
 from analytics.explain import explained, holiday_break, holidays_of
-from analytics.flagging import Event, Fact
+from analytics.flagging import Event, Fact, Point
 from analytics.methods.context import LastingChange
 from analytics.review.long_faults import WITHOUT_TRUE_COUNTS, LongFault
 
@@ -48,6 +48,14 @@ class InDirection(Fact):
 
     direction: str
     facts: tuple[Fact, ...]
+
+    def gist(self) -> str:
+        gist = self.facts[0].gist()
+        return gist if not gist or f"direction {self.direction}" in gist else f"{self.direction}: {gist}"
+
+    def points(self) -> list[Point]:
+        points = [point for fact in self.facts for point in fact.points() if point.text]
+        return [Point(point.topic, f"{self.direction}: {point.text}") for point in points]
 
     def sentence(self) -> str:
         sentences = filter(None, (fact.sentence() for fact in self.facts))

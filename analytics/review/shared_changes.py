@@ -15,6 +15,8 @@ from analytics.review.merging import even_changes
 
 @dataclass(frozen=True)
 class SharedChange(Fact):
+    topic = "Other sites"
+
     def sentence(self) -> str:
         return "Sites with seasons like this one's changed with it, so it is likely to be real traffic."
 

@@ -10,6 +10,7 @@ from analytics.counts import DAY, HOUR, hull
 from analytics.wording import period_text
 from components.charts.occurrence import Occurrence, open_first
 from components.charts.small_charts import MOST_CHARTS, SmallChart, shown_text, small_charts
+from components.charts.timelines import event_window
 from components.shared.theme import Figure
 
 # The time shown on either side of the group.
@@ -23,14 +24,17 @@ def sites_side_by_side(summaries: Mapping[str, SiteSummary], occurrences: Sequen
     by_site: dict[str, list[Occurrence]] = {}
     for each in open_first(sorted(occurrences, key=lambda each: each.span.site)):
         by_site.setdefault(each.span.site, []).append(each)
-    start = (min(each.span.start for each in occurrences) - _MARGIN).floor("h")
-    end = (max(each.span.end for each in occurrences) + _MARGIN).ceil("h")
+    whole = (min(each.span.start for each in occurrences), max(each.span.end for each in occurrences))
+    first = min(summary.start for summary in summaries.values())
+    last = max(summary.start + len(summary.totals) * DAY for summary in summaries.values())
+    start, end = event_window(whole, _MARGIN, (first, last))
+    start, end = start.floor("h"), end.ceil("h")
     if end - start > _LONGEST_HOURLY:
         start, end = start.floor("D"), end.ceil("D")
     return small_charts(
         [_site_chart(summaries[name], by_site[name], start, end) for name in list(by_site)[:MOST_CHARTS]],
-        f"{shown_text(len(by_site), 'sites')} side by side, {period_text(start, end)}",
-        "Vehicles in all lanes, solid, against the expected, dotted. The figure is the change where it is shaded.",
+        f"{shown_text(len(by_site), 'sites')} side by side",
+        f"{period_text(start, end)}. Each figure is the change where shaded.",
     )
 
 

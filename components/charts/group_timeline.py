@@ -20,7 +20,7 @@ from analytics.wording import duration_text
 from components.charts.measure_evidence import measure_panels, measure_to_show
 from components.charts.occurrence import Occurrence
 from components.charts.panels import count_unit
-from components.charts.timelines import Panel, Period, timelines
+from components.charts.timelines import Panel, Period, event_window, timelines
 from components.charts.traces import line
 from components.charts.travel import travel_panel
 from components.shared.theme import (
@@ -42,7 +42,8 @@ def occurrence_timeline(series: SiteSeries, occurrences: Sequence[Occurrence], m
     """Return the site's values from the first occurrence to the last, above a mark for each at its length."""
     whole = hull([each.span for each in occurrences])
     margin = max(_LEAST_TIMELINE_MARGIN, _TIMELINE_MARGIN * whole.duration)
-    period = ((whole.start - margin).floor("D"), (whole.end + margin).ceil("D"))
+    start, end = event_window((whole.start, whole.end), margin, (series.start, series.end))
+    period = (start.floor("D"), end.ceil("D"))
     if isinstance(series, TravelTimes):
         panels = [travel_panel(series, period)]
     else:

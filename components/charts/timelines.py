@@ -53,6 +53,24 @@ class Panel:
     shaded: Sequence[tuple[pd.Timestamp, pd.Timestamp, str]] = ()
 
 
+def within_data(window: Period, data: Period) -> Period:
+    """Slide a window until it lies over the data, so that no part of a chart is empty. A longer one is cut to it."""
+    start, end = window
+    first, last = data
+    if end <= first or last <= start:
+        return window
+    length = end - start
+    start = max(first, min(start, last - length))
+    return start, min(last, start + length)
+
+
+def event_window(event: Period, margin: pd.Timedelta, data: Period) -> Period:
+    """Return an event with a margin on either side. At the edge of the data, the other side gets the rest."""
+    start, end = event
+    first, last = data
+    return within_data((start - margin, end + margin), (min(first, start), max(last, end)))
+
+
 def axis_suffix(number: int) -> str:
     """Return what follows "x" or "y" in the name of Plotly's axis of that number: y, y2, y3 and so on."""
     return "" if number == 1 else str(number)

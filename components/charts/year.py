@@ -38,17 +38,31 @@ _SHORTEST_YEAR_DAYS = 300
 _LONGEST_YEAR_DAYS = 54 * 7
 # From this many days on, the weeks are too narrow to have gaps between them.
 _GAPLESS_DAYS = 1100
+# With more sites than this nearly every day has an event, so a day shows the share of sites at which one is open.
+_FEW_SITES = 4
+_SHARE_STEPS = (0, 0.1, 0.25, 0.5)
+_SHARE_COLOURS = [_STATE_COLOURS["ordinary"], "#faeec6", "#f2d279", STATUS_COLOURS["open"], "#8a6100"]
 
 
-def year_calendar(rows: Sequence[Mapping], start: pd.Timestamp, end: pd.Timestamp, counted: pd.Series | None) -> Figure:
+def year_calendar(
+    rows: Sequence[Mapping], start: pd.Timestamp, end: pd.Timestamp, counted: pd.Series | None, sites: int = 1
+) -> Figure:
     """Return a calendar with a column for each week.
 
-    `rows` are the Review table's records. `counted` says by day whether there are counts; None means that all have.
+    `rows` are the Review table's records, of so many `sites`. `counted` says by day whether there are counts; None
+    means that all have.
     """
     first_monday = start.normalize() - start.day_of_week * DAY
     weeks = math.ceil((end - first_monday) / (7 * DAY))
     days = pd.date_range(first_monday, periods=7 * weeks)
-    states, labels = _day_states(rows, first_monday, days, counted)
+    if sites > _FEW_SITES:
+        states, labels = _open_sites(rows, days, sites)
+        colours = _SHARE_COLOURS
+        hint = "darker days are open at more sites"
+    else:
+        states, labels = _day_states(rows, first_monday, days, counted)
+        colours = list(_STATE_COLOURS.values())
+        hint = "coloured by status"
     states[(days < start.normalize()) | (days >= end)] = np.nan
     y_axis = axis(
         autorange="reversed",
@@ -59,11 +73,12 @@ def year_calendar(rows: Sequence[Mapping], start: pd.Timestamp, end: pd.Timestam
         automargin=False,
     )
     return figure(
-        [day_squares(days, states, labels, list(_STATE_COLOURS.values()))],
+        [day_squares(days, states, labels, colours)],
         xaxis=_date_axis(len(days)),
         yaxis=y_axis,
         margin={"l": 32, "r": 2, "t": 20, "b": 20},
-        annotations=[heading("Events by day", "coloured by status; click a day to go to it")],
+        annotations=[heading("Events by day", f"{hint}; click one")],
+        meta="Events by day",
     )
 
 
@@ -89,6 +104,23 @@ def _day_states(
         labels[covered] = np.where(row_states > states[covered], label, labels[covered])
         states[covered] = np.maximum(states[covered], row_states)
     return states, labels
+
+
+def _open_sites(rows: Sequence[Mapping], days: pd.DatetimeIndex, sites: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return each day's position in _SHARE_COLOURS, and its hover text. A long event counts on its first day."""
+    open_rows = [row for row in rows if row["status"] == "open"]
+    starts = np.array([row["start"] for row in open_rows], "datetime64[m]")
+    ends = np.array([row["end"] for row in open_rows], "datetime64[m]")
+    firsts = np.maximum(days.searchsorted(starts, "right") - 1, 0)
+    stops = np.where(ends - starts > _LONG_EVENT, firsts + 1, days.searchsorted(ends))
+    site_days = {
+        (row["site"], day)
+        for row, first, stop in zip(open_rows, firsts.tolist(), stops.tolist(), strict=True)
+        for day in range(first, stop)
+    }
+    open_sites = np.bincount(np.array([day for _, day in site_days], int), minlength=len(days))
+    labels = np.array([f"open at {number:,} of {sites:,} sites" for number in open_sites], dtype=object)
+    return np.searchsorted(_SHARE_STEPS, open_sites / sites).astype(float), labels
 
 
 def _by_weekday(values: np.ndarray) -> np.ndarray:

@@ -1,5 +1,6 @@
 """The frame of the dashboard, and the choice of the page that the URL asks for."""
 
+import json
 import logging
 from collections.abc import Mapping
 from types import ModuleType
@@ -12,9 +13,9 @@ from dash import Input, Output, dcc, html
 from analytics.errors import InputError
 from components.pages import accuracy, days, lanes, report, review, sites, travel
 from components.server.state import AppState
-from components.shared import bar
+from components.shared import bar, threshold_control
 from components.shared.address import View
-from components.shared.widgets import Component, action, button, link, notice, say
+from components.shared.widgets import CHART_CONFIG, Component, action, button, link, notice, say
 
 # Each page has TITLE, layout(view) and register(app, app_state).
 PAGES: dict[str, ModuleType] = {
@@ -26,6 +27,12 @@ PAGES: dict[str, ModuleType] = {
     "/report": report,
     "/accuracy": accuracy,
 }
+# Dash's own page, with a language for screen readers.
+INDEX_PAGE = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title>{%favicon%}{%css%}</head>
+<body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
+</html>"""
 
 
 def show_error(error: Exception) -> None:
@@ -50,7 +57,8 @@ def _layout() -> Component:
         # Any new value builds the page again; {"go": query, "path": path} changes the URL first.
         dcc.Store(id="redraw"),
     ]
-    return html.Div(parts, id="shell")
+    for_scripts: Any = {"data-chart-config": json.dumps(CHART_CONFIG)}
+    return html.Div(parts, id="shell", **for_scripts)
 
 
 def _why_not_shown(view: View) -> Component:
@@ -85,6 +93,7 @@ def _page(view: View) -> Component:
 def register(app: dash.Dash, app_state: AppState) -> None:
     app.layout = _layout()
     bar.register(app)
+    threshold_control.register(app)
     for page in PAGES.values():
         page.register(app, app_state)
     page_titles = {path: page.TITLE for path, page in PAGES.items()}

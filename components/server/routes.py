@@ -1,5 +1,6 @@
-"""What the server answers besides Dash: Bootstrap's files, decisions, settings, uploads and downloads."""
+"""What the server answers besides Dash: libraries' files, decisions, settings, uploads and downloads."""
 
+import importlib.resources
 import importlib.util
 from collections.abc import Mapping
 from pathlib import Path
@@ -18,9 +19,12 @@ from data.readers import FILE_BYTES
 from data.workspace import Overruling, Target, decide
 
 STYLESHEETS: list[Any] = ["/bootstrap/bootstrap.min.css", "/bootstrap/font/bootstrap-icons.min.css"]
+# Dash would fetch Plotly only when its first chart is due, and some charts are drawn without Dash.
+SCRIPTS: list[Any] = ["/plotly.min.js"]
+PLOTLY_FILE = Path(str(importlib.resources.files("plotly"))) / "package_data" / "plotly.min.js"
 MOST_UPLOAD_BYTES = FILE_BYTES
-# Bootstrap's files change only with an upgrade, so the browser may keep them for a day.
-_BOOTSTRAP_KEPT_SECONDS = 24 * 3600
+# The libraries' files change only with an upgrade, so the browser may keep them for a day.
+_LIBRARY_KEPT_SECONDS = 24 * 3600
 
 
 def register(server: flask.Flask, app_state: AppState) -> None:
@@ -30,14 +34,14 @@ def register(server: flask.Flask, app_state: AppState) -> None:
         status = 409 if isinstance(error, Overruling) else 400
         return {"error": str(error)}, status
 
-    _register_bootstrap(server)
+    _register_libraries(server)
     _register_decisions(server, app_state)
     _register_settings(server, app_state)
     _register_files(server, app_state)
     register_shown_routes(server, app_state)
 
 
-def _register_bootstrap(server: flask.Flask) -> None:
+def _register_libraries(server: flask.Flask) -> None:
     # Found without importing it: the package is wanted only for its copy of Bootstrap.
     package = importlib.util.find_spec("flask_bootstrap")
     assert package and package.origin
@@ -45,7 +49,11 @@ def _register_bootstrap(server: flask.Flask) -> None:
 
     @server.get("/bootstrap/<path:name>")
     def bootstrap_file(name: str) -> flask.Response:
-        return flask.send_from_directory(folder, name, max_age=_BOOTSTRAP_KEPT_SECONDS)
+        return flask.send_from_directory(folder, name, max_age=_LIBRARY_KEPT_SECONDS)
+
+    @server.get(SCRIPTS[0])
+    def plotly_file() -> flask.Response:
+        return flask.send_file(PLOTLY_FILE, "text/javascript", max_age=_LIBRARY_KEPT_SECONDS)
 
 
 def _register_decisions(server: flask.Flask, app_state: AppState) -> None:

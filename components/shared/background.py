@@ -11,14 +11,13 @@ from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import dash
-import dash_bootstrap_components as dbc
 from dash import Input, Output, State, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
 from analytics.errors import InputError
 from components.server.state import AppState
 from components.shared.address import View
-from components.shared.widgets import Component, button, notice, say
+from components.shared.widgets import Component, button, meter, notice, say
 from data.runner import Job, Jobs
 
 # Each request waits this long for the work, so quick work never shows a progress bar.
@@ -30,7 +29,7 @@ _POLL_MILLISECONDS = 30
 def progress_bar(name: str) -> Component:
     parts = [
         html.Span(id=f"{name}-doing", className="hint"),
-        dbc.Progress(id=f"{name}-done", value=0),
+        meter(f"{name}-done", "Work done"),
         button("Cancel", f"{name}-cancel"),
         # Each answer allows one more tick. With a steady tick, each poll would make Dash drop the answer to the last.
         dcc.Interval(id=f"{name}-poll", interval=_POLL_MILLISECONDS, max_intervals=0),
@@ -92,7 +91,7 @@ def register_slow(
         Output(f"{name}-done", "value"),
     ]
     no_result = [no_update] * len(result_outputs)
-    no_progress = [True, no_update, "", 0]
+    no_progress = [True, no_update, "", "0"]
     poll = Input(f"{name}-poll", "n_intervals")
     cancel = Input(f"{name}-cancel", "n_clicks")
     finder = _JobFinder(app_state.jobs)
@@ -135,4 +134,4 @@ def register_slow(
         if job.finished.wait(_WAIT_SECONDS) and not job.cancelled:
             return finished(job)
         next_poll = (polls or 0) + 1
-        return [*no_result, False, next_poll, job.text or "Working…", 100 * job.share]
+        return [*no_result, False, next_poll, job.text or "Working…", str(job.share)]

@@ -16,8 +16,16 @@ def card_tools(site: str, shown: Figure | Table) -> Component:
     if isinstance(shown, Table):
         href = f"/api/exhibits/{token}.csv"
         download = html.A([icon("download"), " CSV"], href=href, className="btn btn-sm btn-link")
-    add = button([icon("journal-plus"), " Add to report"], kind="link", **action("addToReport", token=token))
-    return html.Div([download, add], className="card-tools")
+    return html.Div([download, _add_button(token)], className="card-tools")
+
+
+def live_card_tools(id: str) -> Component:
+    """For a chart that the browser draws itself. It gives the button the chart's token."""
+    return html.Div(_add_button("", id), className="card-tools")
+
+
+def _add_button(token: str, id: str | None = None) -> Component:
+    return button([icon("journal-plus"), " Add to report"], id, "link", **action("addToReport", token=token))
 
 
 def figure_card(

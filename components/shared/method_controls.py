@@ -5,9 +5,11 @@ from collections.abc import Iterable, Mapping
 import dash_bootstrap_components as dbc
 from dash import html
 
+from analytics.numerics import Threshold
 from analytics.registry import METHODS, method_named
 from analytics.settings import SETTINGS
 from components.shared.address import View
+from components.shared.threshold_control import THRESHOLD_HINT, threshold_control
 from components.shared.widgets import Component, icon, labelled, select
 
 
@@ -17,6 +19,8 @@ def setting_control(view: View, method_name: str, name: str, label: str = "") ->
     id = {"method": method_name, "setting": name}
     saved = view.study.given_settings(method_name).get(name, "")
     default = METHODS[method_name].threshold if name == "threshold" else setting.shown
+    if setting.parse == Threshold.parse:
+        return threshold_control(id, label or setting.label, saved, default, counts_events=name == "threshold")
     if setting.choices:
         options = {choice: _choice_label(choice) for choice in setting.choices}
         control = select(id, options, saved or default, className="method-setting")
@@ -35,6 +39,10 @@ def setting_control(view: View, method_name: str, name: str, label: str = "") ->
 
 def _choice_label(choice: str) -> str:
     return choice.replace("-", " ").capitalize().replace("Mcd", "MCD")
+
+
+def _help(name: str) -> str:
+    return THRESHOLD_HINT if name == "threshold" else f"{SETTINGS[name].label}: {SETTINGS[name].help}"
 
 
 def folded(title: Component, *children: Component) -> Component:
@@ -73,7 +81,7 @@ def method_controls(
     main_setting, *expert_settings = method.settings
     details = [
         html.P([method.description, f" It needs {method.needs}."]),
-        html.Small(f"{SETTINGS[main_setting].label}: {SETTINGS[main_setting].help}"),
+        html.Small(_help(main_setting)),
     ]
     for name in expert_settings:
         details.append(html.Div([setting_control(view, chosen, name), html.Small(SETTINGS[name].help)]))

@@ -14,6 +14,7 @@ from analytics.wording import period_text
 from components.server.stamps import stamp
 from components.shared.address import View
 from components.shared.set_aside import of_lanes_text, set_aside_choices
+from components.shared.threshold_control import events_found
 from components.shared.widgets import Component, action, button, icon, link, notice
 
 _VERDICT_LABELS = {"real": "Real", "faulty": "Faulty", "rejected": "Reject"}
@@ -88,20 +89,28 @@ def undo_button() -> Component:
 
 
 def event_list(
-    view: View, rows: Sequence[ReviewRow], method: str, labels: dict[str, str] | None = None, path: str = "/"
+    view: View,
+    rows: Sequence[ReviewRow],
+    method: str,
+    labels: dict[str, str] | None = None,
+    path: str = "/",
+    found: int = 0,
 ) -> Component:
     """Return a list of events, each with its reason, verdict buttons and a link to the page at `path`.
 
-    `labels` names the kinds of event. A kind that it leaves out is named by its suggested cause.
+    `labels` names the kinds of event. A kind that it leaves out is named by its suggested cause. `found` is
+    the number of events in the period, if `rows` are only some of them.
     """
     rows = [row for row in rows if row.event]
     if not rows:
-        return notice("No events here.", "Lower the threshold, or choose another period.")
+        return [notice("No events here.", "Flag more, or choose another period."), events_found(0)]
     items = [_event_item(view, row, method, labels or {}, path) for row in rows[:_MOST_LISTED]]
     more = None
     if len(rows) > len(items):
         more = html.P(link(f"{len(rows) - len(items):,} more are in Review", "/", method=method))
-    return html.Div([html.Ul(items, className="event-list"), more], className="scroll")
+    return html.Div(
+        [html.Ul(items, className="event-list"), more, events_found(found or len(rows))], className="scroll"
+    )
 
 
 def _event_item(view: View, row: ReviewRow, method: str, labels: Mapping[str, str], path: str) -> Component:
@@ -118,7 +127,7 @@ def _event_item(view: View, row: ReviewRow, method: str, labels: Mapping[str, st
     kind = labels.get(event.kind) or cause_label(event.cause)
     heading = [
         link(period_text(extent.start, extent.end), path, **query),
-        html.Span(f"{kind} · {event.score:.1f}", className="hint"),
+        html.Span(f"{kind} · score {event.score:.1f}", className="hint"),
     ]
     parts = [html.Div(heading, className="headline"), html.P(event.reason), verdict_buttons(view, [row])]
     return html.Li(parts, className="" if row.status == OPEN else "decided")

@@ -14,6 +14,13 @@ from components.shared.theme import Figure, blank
 Component = Any
 # Time enough to read a short sentence.
 _MESSAGE_MS = 4000
+CHART_CONFIG: Any = {
+    "displaylogo": False,
+    "showSendToCloud": False,
+    "showTips": False,
+    "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
+    "toImageButtonOptions": {"filename": "lanewatch", "scale": 2},
+}
 
 
 def icon(name: str) -> Component:
@@ -22,15 +29,28 @@ def icon(name: str) -> Component:
 
 def chart(id: str | dict, figure: Figure | None = None, height: int | None = None) -> Component:
     """Return a Plotly chart. `height` is in pixels; with none, it fills its container."""
-    config: Any = {
-        "displaylogo": False,
-        "showSendToCloud": False,
-        "showTips": False,
-        "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
-        "toImageButtonOptions": {"filename": "lanewatch", "scale": 2},
-    }
     style = {"height": height or "100%"}
-    return dcc.Graph(id=id, figure=figure or blank("Loading…"), config=config, responsive=True, style=style)
+    return dcc.Graph(id=id, figure=figure or blank("Loading…"), config=CHART_CONFIG, responsive=True, style=style)
+
+
+def live_chart(id: str, className: str = "") -> Component:
+    """Return the place for a chart that assets/charts.js draws."""
+    return html.Div(id=id, className=className)
+
+
+def meter(id: str, label: str) -> Component:
+    """Return a progress bar, from 0 to 1. `label` names it for a screen reader."""
+    return html.Progress(id=id, value="0", max=1, **spoken(label))
+
+
+def spoken(label: str) -> dict[str, Any]:
+    """Return the property that names an element for a screen reader."""
+    return {"aria-label": label}
+
+
+def named(label: str, control: Component) -> Component:
+    """Name a control for a screen reader, where what it shows is label enough for the eye."""
+    return html.Label([html.Span(label, className="visually-hidden"), control])
 
 
 def card(*children: Component, className: str = "", **properties: Any) -> Component:

@@ -70,6 +70,11 @@ class LastingChange(Fact):
     # The change has the pattern of a fault, such as one lane changing while the others do not.
     is_like_a_fault: bool = False
 
+    def gist(self) -> str:
+        change = self.comparison.gist()
+        preposition = "until" if self.comparison.reference == "later" else "from"
+        return change and f"{change} {preposition} {day_text(self.day)}"
+
     def sentence(self) -> str:
         preposition = "Until" if self.comparison.reference == "later" else "From"
         return sentence(f"{preposition} {day_text(self.day)}, on an average day, {self.comparison.clause()}")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from analytics.baseline import DailySeries
 from analytics.counts import DAY, SiteCounts, Span
-from analytics.explain import SUGGESTIONS, explained
+from analytics.explain import SUGGESTIONS, explained, percent_text
 from analytics.flagging import Event, Fact
 from analytics.method import SiteContext
 from analytics.methods.daily.result import DailyResult, DayEvent
@@ -42,6 +42,9 @@ class OutlyingDays(Fact):
     days: int
     observed: float
     expected: float
+
+    def gist(self) -> str:
+        return f"{percent_text(self.observed / self.expected)} vehicles than expected" if self.expected > 0 else ""
 
     def sentence(self) -> str:
         subject = "The day" if self.days == 1 else f"These {self.days} days"

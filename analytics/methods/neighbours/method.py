@@ -34,6 +34,8 @@ class UnlikeNeighbours(Fact):
 
     neighbours: tuple[str, ...]
 
+    topic = "Other sites"
+
     def sentence(self) -> str:
         return "Its neighbours do not account for that."
 

@@ -41,6 +41,9 @@ class CatchUp(Fact):
     late: float
     excess: float
 
+    def gist(self) -> str:
+        return f"{names_of(self.lanes)} reported late"
+
     def sentence(self) -> str:
         return sentence(
             f"{names_of(self.lanes)} reported little or nothing for {duration_text(self.duration)}, and then "

@@ -41,6 +41,9 @@ class CopiedDays(Fact):
     intervals: int
     sources: tuple[Period, ...]
 
+    def gist(self) -> str:
+        return f"{names_of(self.lanes)} repeated the counts of other days"
+
     def sentence(self) -> str:
         names = names_of(self.lanes)
         sources = listed((period_text(*source) for source in self.sources), _MOST_SOURCES_NAMED)

@@ -44,6 +44,9 @@ class DeadLane(Fact):
     lane: Lane
     observed: float
 
+    def gist(self) -> str:
+        return f"{lanes_text([self.lane])} is dead"
+
     def sentence(self) -> str:
         how_often = "nearly all the time" if self.observed else "all the time"
         return sentence(f"{lanes_text([self.lane])} read zero {how_often}")
@@ -60,6 +63,9 @@ class ZeroRun(Fact):
     duration: pd.Timedelta
     observed: float
     expected: float
+
+    def gist(self) -> str:
+        return f"{names_of(self.lanes)} read {'nearly zero' if self.observed else 'zero'}"
 
     def sentence(self) -> str:
         reading = "nearly zero" if self.observed else "zero"
@@ -80,6 +86,9 @@ class StuckValue(Fact):
     count: float
     intervals: int
 
+    def gist(self) -> str:
+        return f"{lanes_text([self.lane])} was stuck on one value"
+
     def sentence(self) -> str:
         name = lanes_text([self.lane])
         return sentence(f"{name} read exactly {self.count:,g} in {self.intervals:,} intervals in a row")
@@ -95,6 +104,9 @@ class OverCapacity(Fact):
     lane: Lane
     highest_rate: float
     capacity: float
+
+    def gist(self) -> str:
+        return f"{lanes_text([self.lane])} read more than a lane can carry"
 
     def sentence(self) -> str:
         return sentence(
@@ -112,6 +124,9 @@ class CopiedLanes(Fact):
 
     lanes: tuple[Lane, Lane]
     intervals: int
+
+    def gist(self) -> str:
+        return f"{names_of(self.lanes)} gave the same counts"
 
     def sentence(self) -> str:
         return sentence(f"{names_of(self.lanes)} read the same in {self.intervals:,} intervals in a row")

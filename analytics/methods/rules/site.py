@@ -32,6 +32,9 @@ class ClockShift(Fact):
     hours_late: int
     duration: pd.Timedelta
 
+    def gist(self) -> str:
+        return f"the clock seems {abs(self.hours_late)} h out"
+
     def sentence(self) -> str:
         shift = f"{abs(self.hours_late)} h {'late' if self.hours_late > 0 else 'early'}"
         return f"The day's usual pattern came {shift} for {duration_text(self.duration)}."
@@ -43,6 +46,9 @@ class SwappedDirections(Fact):
 
     directions: tuple[str, str]
     duration: pd.Timedelta
+
+    def gist(self) -> str:
+        return "the directions seem swapped"
 
     def sentence(self) -> str:
         one, other = self.directions

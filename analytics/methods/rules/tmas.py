@@ -38,6 +38,9 @@ class DirectionalSplit(Fact):
     share: float
     usual_share: float
 
+    def gist(self) -> str:
+        return "the split between the directions is unusual"
+
     def sentence(self) -> str:
         return f"Direction {self.direction} had {self.share:.0%} of the traffic, where {self.usual_share:.0%} is usual."
 

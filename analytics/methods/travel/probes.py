@@ -69,6 +69,11 @@ class SlowTravel(Fact):
     usual_seconds: float
     duration: pd.Timedelta
 
+    def gist(self) -> str:
+        if not self.usual_seconds:
+            return ""
+        return f"travel took {self.seconds / self.usual_seconds:.1f} times as long as usual"
+
     def sentence(self) -> str:
         return (
             f"Travel time reached {self.seconds:,.0f} s where {self.usual_seconds:,.0f} s is usual, over "

@@ -4,9 +4,9 @@ import dash
 import pandas as pd
 from dash import Input, html
 
-from analytics.counts import DAY, HOUR
+from analytics.counts import DAY, HOUR, SiteCounts
 from components.charts.flight import bird_in_flight, split_and_inner_lane
-from components.charts.timelines import Period
+from components.charts.timelines import Period, event_window
 from components.pages.lanes.event_choice import event_choice
 from components.server.state import AppState
 from components.shared.address import View
@@ -39,8 +39,8 @@ def _show(view: View, _part_id: str) -> Component:
     counts = view.study.counts(view.site.name)
     margin = min(_USUAL_MARGIN, _MOST_MARGIN_INTERVALS * counts.interval)
     margin = max(margin, _FEWEST_MARGIN_INTERVALS * counts.interval)
-    split = split_and_inner_lane(counts, view.direction, _with_margin(event, _WIDE_MARGIN_FACTOR * margin), event)
-    flight = bird_in_flight(counts, view.direction, _with_margin(event, margin), event)
+    split = split_and_inner_lane(counts, view.direction, _window(counts, event, _WIDE_MARGIN_FACTOR * margin), event)
+    flight = bird_in_flight(counts, view.direction, _window(counts, event, margin), event)
     return [
         html.Div(choice, className="toolbar span-all wide"),
         figure_card(counts.site, split, 500),
@@ -48,9 +48,9 @@ def _show(view: View, _part_id: str) -> Component:
     ]
 
 
-def _with_margin(event: Period, margin: pd.Timedelta) -> Period:
+def _window(counts: SiteCounts, event: Period, margin: pd.Timedelta) -> Period:
     start, end = event
-    return start - margin, min(end, start + _LONGEST_SHOWN) + margin
+    return event_window((start, min(end, start + _LONGEST_SHOWN)), margin, (counts.start, counts.end))
 
 
 def register(app: dash.Dash, app_state: AppState) -> None:

@@ -2,6 +2,7 @@
 
 from analytics.wording import period_text
 from components.charts.timelines import Period
+from components.pages.lanes.window import Window
 from components.server.stamps import stamp
 from components.shared.address import View
 from components.shared.method_controls import address_choice
@@ -26,7 +27,8 @@ def _event_periods(view: View) -> dict[str, Period]:
 
     Faults in a measure come last, as they may last all year.
     """
-    periods = [view.focus] if view.focus else []
+    focus = Window.opening(view).focus
+    periods = [focus] if focus else []
     view_period = view.period
     direction = view.direction
     for row in sorted(view.study.rows(view.site.name, view.method), key=lambda row: bool(row.measure)):

@@ -1,48 +1,54 @@
 """The Over time tab: timelines and a scatterplot, linked so that a time picked in one shows in both."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import dash
 from dash import ALL, Input, Output, State, dcc, html
 
 from analytics.wording import period_text
+from components.charts.by_day import days_to_draw
 from components.charts.timelines import Period
 from components.pages.lanes.fits import ADDED_HINT, added_choices, added_measures
 from components.pages.lanes.timeline_charts import DISTANCES, lane_timelines, pair_scatter, picked_period
 from components.pages.lanes.window import RANGE_DAYS, Window
+from components.server.shown import remember_shown
 from components.server.stamps import stamp
 from components.server.state import AppState
 from components.shared.address import View
-from components.shared.cards import card_tools
+from components.shared.cards import live_card_tools
+from components.shared.live_charts import register_live_chart
 from components.shared.method_controls import direction_choice, folded, setting_control, setting_error
-from components.shared.widgets import Component, button, card, chart, icon, labelled, link, remarks, select, switch
+from components.shared.widgets import Component, button, card, icon, labelled, link, live_chart, select, spoken, switch
 
 
 def layout(view: View) -> Component:
+    window = Window.opening(view)
     timeline_card = card(
         _added_toolbar(view),
-        html.Div(chart("lanes-timelines"), className="fill"),
-        html.Div(id="lanes-remarks", className="remarks"),
-        html.Div(id="lanes-tools"),
+        html.Div(live_chart("lanes-timelines", "cover"), className="fill"),
+        html.Div(id="lanes-remarks", className="remarks", tabIndex=0),
+        live_card_tools("lanes-timelines-add"),
         className="result",
     )
     scatter_card = card(
         _scatter_toolbar(view),
-        html.Div(chart("lanes-scatter"), className="fill"),
-        html.Div(id="lanes-focus", className="focus-line"),
-        html.Div(id="lanes-scatter-tools"),
+        html.Div(live_chart("lanes-scatter", "cover"), className="fill"),
+        html.Div(_focus_line(view, window.focus), id="lanes-focus", className="focus-line"),
+        live_card_tools("lanes-scatter-add"),
         className="result",
     )
-    state = dcc.Store(id="lanes-state", data=Window.opening(view).to_json())
-    return html.Div([_toolbar(view), timeline_card, scatter_card, state], className="lanes-page")
+    # assets/lanes.js draws both charts from this, and reports a click on either.
+    state = dcc.Store(id="lanes-state", data=window.to_json())
+    return html.Div(
+        [_toolbar(view), timeline_card, scatter_card, state, dcc.Store(id="lanes-clicked")], className="lanes-page"
+    )
 
 
 def _toolbar(view: View) -> Component:
     range_buttons = [
-        button("‹", {"lanes-range": "back"}, title="Earlier"),
+        button("‹", {"lanes-range": "back"}, title="Earlier", **spoken("Earlier")),
         *(button(label, {"lanes-range": label}) for label in (*RANGE_DAYS, "All")),
-        button("›", {"lanes-range": "on"}, title="Later"),
+        button("›", {"lanes-range": "on"}, title="Later", **spoken("Later")),
     ]
     expert_settings = []
     for method in DISTANCES:
@@ -64,7 +70,7 @@ def _toolbar(view: View) -> Component:
 def _added_toolbar(view: View) -> Component:
     """The list is there even at a site with nothing to add, since the callbacks read it."""
     choices = added_choices(view)
-    control = labelled("Volume distance from", select("lanes-with", choices, view.query.get("with")), ADDED_HINT)
+    control = labelled("Judge volumes by", select("lanes-with", choices, view.query.get("with")), ADDED_HINT)
     return html.Div(control, className="toolbar wide", hidden=not choices)
 
 
@@ -84,13 +90,21 @@ def _scatter_toolbar(view: View) -> Component:
     return html.Div(controls, className="toolbar")
 
 
-def _moved(view: View, window: Window, trigger: Any, click: Mapping, added: tuple[str, ...]) -> Window:
-    """`trigger` is the id of the chart or the range button that was clicked."""
-    if trigger == "lanes-timelines":
-        return window.after_pick(picked_period(view, click["points"][0]["x"], added), on_timeline=True)
-    if trigger == "lanes-scatter":
-        return window.after_pick(picked_period(view, click["points"][0]["customdata"], added), on_timeline=False)
-    return window.after_button(trigger["lanes-range"], view.period)
+def _after_click(view: View, window: Window, click: Mapping, added: tuple[str, ...]) -> Window:
+    """`click` has the `time`, and whether it was `onTimeline` or in the scatterplot."""
+    by_day = click["onTimeline"] and days_to_draw(view.study.counts(view.site.name), window.period) is not None
+    return window.after_pick(picked_period(view, click["time"], added, by_day), click["onTimeline"])
+
+
+def _timelines(view: View, state: Mapping, counts_mode: str, share_mode: str, choice: str | None) -> dict:
+    window = Window.from_json(state, view)
+    drawn = lane_timelines(view, window, counts_mode == "stacked", share_mode, added_measures(view, choice))
+    return {**drawn._asdict(), "token": remember_shown(view.site.name, drawn.figure)}
+
+
+def _scatter(view: View, state: Mapping, across: str, up: str, measure: str) -> dict:
+    figure = pair_scatter(view, Window.from_json(state, view), (int(across), int(up)), as_shares=measure == "shares")
+    return {"figure": figure, "token": remember_shown(view.site.name, figure)}
 
 
 def _focus_line(view: View, focus: Period | None) -> Component:
@@ -102,13 +116,21 @@ def _focus_line(view: View, focus: Period | None) -> Component:
 
 
 def register(app: dash.Dash, app_state: AppState) -> None:
+    register_live_chart(app, app_state, "lanes-timelines", _timelines)
+    register_live_chart(app, app_state, "lanes-scatter", _scatter)
+    state = Input("lanes-state", "data")
+    saved = Input("settings-saved", "data")
+    # Dash calls back on a new page only if there is an output. These are never written.
     app.clientside_callback(
-        "(change, state) => lanewatch.zoomLanes(change, state)",
-        Input("lanes-timelines", "relayoutData"),
-        State("lanes-state", "data"),
-        prevent_initial_call=True,
+        "(...values) => lanewatch.lanes.drawTimelines(...values)",
+        Output("lanes-timelines", "title"),
+        [saved, state, *(Input(f"lanes-{name}", "value") for name in ("counts", "shares", "with"))],
     )
-
+    app.clientside_callback(
+        "(...values) => lanewatch.lanes.drawScatter(...values)",
+        Output("lanes-scatter", "title"),
+        [saved, state, *(Input(f"lanes-{name}", "value") for name in ("x", "y", "measure"))],
+    )
     # The choice goes into the URL without building the page again, which would lose the zoom.
     app.clientside_callback(
         "(choice) => lanewatch.address.replaceQuery({ with: choice })",
@@ -118,56 +140,21 @@ def register(app: dash.Dash, app_state: AppState) -> None:
 
     @app.callback(
         Output("lanes-state", "data"),
+        Output("lanes-focus", "children"),
         Input({"lanes-range": ALL}, "n_clicks"),
-        Input("lanes-timelines", "clickData"),
-        Input("lanes-scatter", "clickData"),
+        Input("lanes-clicked", "data"),
         State("lanes-state", "data"),
         State("lanes-with", "value"),
         State("address", "data"),
         prevent_initial_call=True,
     )
-    def move(
-        _clicks: list, _on_timeline: Mapping, _on_scatter: Mapping, state: Mapping, choice: str | None, address: Mapping
-    ) -> dict:
-        click = dash.ctx.triggered[0]["value"]
-        if not click:
+    def move(_presses: list, click: Mapping, state: Mapping, choice: str | None, address: Mapping) -> tuple:
+        if not dash.ctx.triggered[0]["value"]:
             raise dash.exceptions.PreventUpdate
         view = View.of(app_state.study, address)
         window = Window.from_json(state, view)
-        return _moved(view, window, dash.ctx.triggered_id, click, added_measures(view, choice)).to_json()
-
-    @app.callback(
-        Output("lanes-timelines", "figure"),
-        Output("lanes-remarks", "children"),
-        Output("lanes-tools", "children"),
-        Input("lanes-state", "data"),
-        Input("lanes-counts", "value"),
-        Input("lanes-shares", "value"),
-        Input("lanes-with", "value"),
-        Input("settings-saved", "data"),
-        State("address", "data"),
-    )
-    def draw_timelines(
-        state: Mapping, counts_mode: str, share_mode: str, choice: str | None, _saved: float, address: Mapping
-    ) -> tuple:
-        view = View.of(app_state.study, address)
-        window = Window.from_json(state, view)
-        figure, notes = lane_timelines(view, window, counts_mode == "stacked", share_mode, added_measures(view, choice))
-        return figure, remarks(notes), card_tools(view.site.name, figure)
-
-    @app.callback(
-        Output("lanes-scatter", "figure"),
-        Output("lanes-focus", "children"),
-        Output("lanes-scatter-tools", "children"),
-        Input("lanes-state", "data"),
-        Input("lanes-x", "value"),
-        Input("lanes-y", "value"),
-        Input("lanes-measure", "value"),
-        Input("settings-saved", "data"),
-        State("address", "data"),
-    )
-    def draw_scatter(state: Mapping, across: str, up: str, measure: str, _saved: float, address: Mapping) -> tuple:
-        view = View.of(app_state.study, address)
-        window = Window.from_json(state, view)
-        figure = pair_scatter(view, window, (int(across), int(up)), as_shares=measure == "shares")
-        return figure, _focus_line(view, window.focus), card_tools(view.site.name, figure)
+        if dash.ctx.triggered_id == "lanes-clicked":
+            window = _after_click(view, window, click, added_measures(view, choice))
+        else:
+            window = window.after_button(dash.ctx.triggered_id["lanes-range"], view.period)
+        return window.over(view.site).to_json(), _focus_line(view, window.focus)

@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from analytics.cache import CACHE
-from analytics.counts import SiteCounts, is_brief
+from analytics.counts import DAY, SiteCounts, is_brief
 from analytics.errors import CannotRun
 from analytics.method import Findings
 from analytics.methods.lanes import Ellipsoid, estimate, lane_clusters, learning_rows
 from analytics.review import review_rows
 from analytics.wording import listed
+from components.charts.by_day import daily_peaks, days_to_draw
 from components.charts.measures import measure_panel
 from components.charts.panels import counts_panel, score_panel, shading, shares_panel
 from components.charts.scatter import lane_scatter
@@ -22,7 +24,7 @@ from components.shared.address import View
 from components.shared.theme import Figure, blank
 
 # The title of each method's panel.
-DISTANCES = {"volume": "Volume distance", "share": "Share distance"}
+DISTANCES = {"volume": "Unusual volumes", "share": "Unusual shares"}
 # More clusters than this would shade the whole chart.
 _MOST_SHADED = 1000
 # An ellipse fitted to fewer complete intervals than this would say little.
@@ -39,32 +41,56 @@ def _clusters(view: View, method: str, added: Sequence[str]) -> Findings:
     return CACHE.get(key, lambda: lane_clusters(study.counts(name), settings, method, measures))
 
 
+class LaneTimelines(NamedTuple):
+    """`events` has the number that each method's threshold yields in the direction and the bar's period."""
+
+    figure: Figure
+    remarks: list[str]
+    events: dict[str, int]
+
+
 def lane_timelines(
     view: View, window: Window, stacked: bool, share_mode: str, added: Sequence[str] = ()
-) -> tuple[Figure, list[str]]:
-    """Return the chart, and the methods' remarks. `added` are the measures that the volume distance takes in."""
+) -> LaneTimelines:
+    """`added` are the measures that the volume distance takes in."""
     counts = view.study.counts(view.site.name)
-    columns = counts.columns(view.direction)
     start, end = window.period
-    # One interval more on either side takes the lines to the edges of the chart.
-    intervals = counts.between(start - counts.interval, end + counts.interval)
-    if intervals.start == intervals.stop:
-        return blank("There are no counts in this period. Choose All to see what there is."), []
-    panels = [counts_panel(counts, columns, intervals, stacked, with_expected=True)]
-    if added:
-        panels.append(measure_panel(counts, added[0], columns, intervals, with_expected=not is_brief(counts)))
-    if len(columns) > 1:
-        panels.append(shares_panel(counts, columns, intervals, share_mode))
+    if counts.end <= start or end <= counts.start:
+        return LaneTimelines(blank("There are no counts in this period. Choose All to see what there is."), [], {})
+    panels = _count_panels(counts, counts.columns(view.direction), window.period, stacked, share_mode, added)
     remarks: list[str] = []
+    events = {}
+    period, direction = view.period, view.direction
     for method, title in DISTANCES.items():
         findings = _clusters(view, method, added)
         remarks += findings.remarks
+        spans = (event.span for event in findings.events)
+        events[method] = sum(span.direction == direction and span.overlaps(*period) for span in spans)
         if added and method == "volume":
             title = f"{title}, with {listed(added)}"
         if panel := _distance_panel(view, counts, title, findings, window.period):
             panels.append(panel)
     marks = view.study.marks(counts.site, start, end)
-    return timelines(panels, window.period, window.focus, marks), list(dict.fromkeys(remarks))
+    return LaneTimelines(timelines(panels, window.period, window.focus, marks), list(dict.fromkeys(remarks)), events)
+
+
+def _count_panels(
+    counts: SiteCounts, columns: Sequence[int], period: Period, stacked: bool, share_mode: str, added: Sequence[str]
+) -> list[Panel]:
+    """Return the counts, a measure if one is added, and the shares."""
+    days = days_to_draw(counts, period)
+    drawn = days or counts
+    start, end = period
+    # One interval more on either side takes the lines to the edges of the chart.
+    rows = drawn.between(start - drawn.interval, end + drawn.interval)
+    panels = [counts_panel(drawn, columns, rows, stacked, with_expected=not days)]
+    if days:
+        panels[0].hint = "days that were nearly all counted; drag to zoom in"
+    if added:
+        panels.append(measure_panel(counts, added[0], columns, counts.between(*period), not is_brief(counts)))
+    if len(columns) > 1:
+        panels.append(shares_panel(drawn, columns, rows, share_mode))
+    return panels
 
 
 def _distance_panel(view: View, counts: SiteCounts, title: str, findings: Findings, period: Period) -> Panel | None:
@@ -72,6 +98,8 @@ def _distance_panel(view: View, counts: SiteCounts, title: str, findings: Findin
     scores = [scores for scores in findings.scores if scores.direction == view.direction]
     if not scores:
         return None
+    if days_to_draw(counts, period):
+        return score_panel(f"{title}, each day's highest", "d<sub>m</sub>", [*map(daily_peaks, scores)], period)
     events = [event for event in findings.events if event.span.overlaps(*period)]
     if len(events) > _MOST_SHADED:
         events = []
@@ -109,14 +137,17 @@ def _ellipse(view: View, columns: tuple[int, int], method: str, points: np.ndarr
     return CACHE.get(key, fit)
 
 
-def picked_period(view: View, clicked_time: str, added: Sequence[str] = ()) -> Period:
-    """Return the cluster at a clicked time, or else just that interval."""
+def picked_period(view: View, clicked_time: str, added: Sequence[str] = (), by_day: bool = False) -> Period:
+    """Return the strongest cluster in the interval or day that was clicked, or else just that interval or day."""
     counts = view.study.counts(view.site.name)
     time = parse_time(clicked_time) or counts.start
     # `between` needs a period, and a small part of an interval stands for the moment.
-    start, end = counts.period(counts.between(time, time + counts.interval / 60))
+    clicked = counts.period(counts.between(time, time + counts.interval / 60))
+    if by_day:
+        clicked = (time.normalize(), time.normalize() + DAY)
     for method in DISTANCES:
-        for event in _clusters(view, method, added).events:
-            if event.span.direction == view.direction and event.span.overlaps(start, end):
-                return event.span.start, event.span.end
-    return start, end
+        events = [event for event in _clusters(view, method, added).events if event.span.direction == view.direction]
+        if there := [event for event in events if event.span.overlaps(*clicked)]:
+            span = max(there, key=lambda event: event.score).span
+            return span.start, span.end
+    return clicked

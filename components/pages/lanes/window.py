@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from analytics.counts import DAY
-from components.charts.timelines import Period
+from components.charts.timelines import Period, within_data
 from components.server.stamps import parse_time, stamp
 from components.shared.address import View
+from data.workspace import StoredSite
 
 # The days that each button shows. 'All' shows the period in the bar.
 RANGE_DAYS = {"Day": 1, "Week": 7, "Month": 30}
@@ -29,8 +30,15 @@ class Window:
 
     @classmethod
     def opening(cls, view: View) -> "Window":
-        period = _centred_on(view.focus, _OPENING_DAYS) if view.focus else view.period
-        return cls(period, view.focus)
+        site = view.site
+        # The address may still name an event of another site, at a time when this one has no counts.
+        if not view.focus or view.focus[1] <= site.start or site.end <= view.focus[0]:
+            return cls(view.period, None).over(site)
+        return cls(_centred_on(view.focus, _OPENING_DAYS), view.focus).over(site)
+
+    def over(self, site: StoredSite) -> "Window":
+        """Return the window moved onto the site's counts, if part of it lies outside them."""
+        return Window(within_data(self.period, (site.start, site.end)), self.focus)
 
     @classmethod
     def from_json(cls, state: Mapping, view: View) -> "Window":

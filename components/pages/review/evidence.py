@@ -26,9 +26,10 @@ from analytics.flagging import Scores
 from analytics.methods.lanes import shares
 from analytics.registry import METHODS
 from analytics.review import Decision
+from analytics.wording import listed
 from components.charts.measure_evidence import measure_columns, measure_panels, measure_to_show
 from components.charts.panels import counts_panel, emphasise_lanes, estimate_traces, score_panel, shading, shares_panel
-from components.charts.timelines import Panel, Period, timelines
+from components.charts.timelines import Panel, Period, event_window, timelines
 from components.charts.travel import travel_panel
 from components.report.aadt_tables import vehicles_text
 from components.report.statistics import figure_text, years_of
@@ -37,7 +38,7 @@ from components.shared.theme import Figure, blank
 from components.shared.widgets import Component, table
 from data.workspace import StoredSite, linked_count_site, linked_segments
 
-WINDOWS = {"close": "Close", "days": "Days", "weeks": "Weeks"}
+WINDOWS = {"close": "Near", "days": "Days", "weeks": "Weeks"}
 # The close window's margin on either side of an event. Incidents in travel times are short, and need less.
 _COUNT_MARGIN = 12 * HOUR
 _TRAVEL_MARGIN = 3 * HOUR
@@ -141,11 +142,7 @@ def _chart_period(selected: SelectedRow, window: str, usual_margin: pd.Timedelta
     if window in _WIDER_MARGINS:
         least, multiple = _WIDER_MARGINS[window]
         margin = max(least, multiple * margin)
-    # A long event's margin would otherwise run on for months beyond the counts.
-    series = selected.series
-    first = max(start - margin, min(start, series.start) - usual_margin)
-    last = min(end + margin, max(end, series.end) + usual_margin)
-    return first, last
+    return event_window(selected.period, margin, (selected.series.start, selected.series.end))
 
 
 def _travel_panels(selected: SelectedRow, travel_times: TravelTimes, period: Period) -> list[Panel]:
@@ -174,10 +171,10 @@ def _count_panels(selected: SelectedRow, counts: SiteCounts, period: Period, as_
         lane_counts.traces += estimate_traces(cleaned, selected.columns, intervals)
         lane_counts.hint = f"{_effect_text(before, after, selected.period)}; dashed lines are the estimates"
     elif as_if_faulty:
-        lane_counts.hint = "these stay, and so does the AADT; a measure that is set aside is left empty"
+        lane_counts.hint = "these stay, and so does the AADT"
     else:
         about = "pale bands are what is expected" if has_history else "a short count, with no history"
-        lane_counts.hint = f"{about}; drag across to narrow this event or to add another"
+        lane_counts.hint = f"{about}; drag to narrow or add an event"
     measured = _measure_panels(selected, counts, period)
     panels = [lane_counts, *measured]
     concerned = [counts.lanes.index(lane) for lane in selected.lanes_concerned]
@@ -237,7 +234,7 @@ def _faulty_decisions(selected: SelectedRow) -> list[Decision]:
 def _score_panel(selected: SelectedRow, period: Period) -> Panel:
     method = METHODS[selected.view.method]
     unit = method.unit.replace("_m", "<sub>m</sub>")
-    return score_panel(method.title, unit, selected.scores, period, weight=0.7)
+    return score_panel("How unusual", unit, selected.scores, period, weight=0.7)
 
 
 class _Column(NamedTuple):
@@ -263,7 +260,9 @@ def evidence_table(selected: SelectedRow) -> Component:
     headers = ["Starting", *(column.heading for column in columns)]
     classes = ["in-event" if start <= time < end else "muted" for time in times]
     more = html.P(f"{hidden:,} more intervals are not shown.", className="hint") if hidden else None
-    return [table(headers, body, classes), more]
+    titles = [METHODS[name].title for name in selected.record.get("methods") or () if name in METHODS]
+    found_by = html.P(f"Found by: {listed(titles)}.", className="hint") if titles else None
+    return [found_by, table(headers, body, classes), more]
 
 
 def _table_columns(selected: SelectedRow, intervals: slice) -> list[_Column]:

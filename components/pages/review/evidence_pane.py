@@ -5,7 +5,7 @@ from typing import Any
 
 import dash
 import dash_bootstrap_components as dbc
-from dash import Input, Output, State, html, no_update
+from dash import Input, Output, State, html
 
 from analytics.counts import TRAVEL
 from analytics.explain import CAUSES
@@ -14,19 +14,40 @@ from components.pages.review.group_evidence import group_chart, group_table
 from components.pages.review.keys import KEY_MEANINGS
 from components.server.state import AppState
 from components.shared.address import View
+from components.shared.live_charts import register_live_chart
 from components.shared.theme import Figure, blank
-from components.shared.widgets import Component, action, button, card, chart, icon, labelled, link, select, switch
+from components.shared.widgets import (
+    Component,
+    action,
+    button,
+    card,
+    icon,
+    labelled,
+    link,
+    live_chart,
+    named,
+    select,
+    switch,
+)
 from data.workspace import StoredSite
 
 
 def layout(view: View) -> Component:
+    """assets/review_heading.js writes the words, and assets/review_chart.js draws the chart."""
+    unseen: Any = {"aria-hidden": "true"}
     evidence = [
-        html.Div(chart("review-chart"), id="review-chart-box", className="cover scroll-down"),
-        html.Div(id="review-counts", className="cover scroll", hidden=True),
+        live_chart("review-chart", "cover scroll-down"),
+        # The next event's chart is drawn here ahead of time.
+        html.Div(id="review-chart-next", className="cover scroll-down unseen-chart", **unseen),
+        html.Div(id="review-counts", className="cover scroll", hidden=True, tabIndex=0),
+    ]
+    heading = [
+        html.Div([html.H1(id="review-headline"), html.Span(id="review-state")], className="headline"),
+        html.Div(id="review-title"),
     ]
     return card(
-        html.Div([html.H1(id="review-title"), html.Span(id="review-state")], className="headline"),
-        html.P(id="review-reason", className="reason"),
+        html.Div(heading, role="status"),
+        html.Dl(id="review-reason", className="points"),
         _view_toolbar(view),
         html.Div(evidence, className="fill"),
         html.Div([_span_toolbar(), _scope_line(), _set_aside_line(), _decision_toolbar()], className="decision"),
@@ -55,6 +76,7 @@ def _view_toolbar(view: View) -> Component:
         button(["Group", html.Kbd("s")], "review-group", hidden=True, title=KEY_MEANINGS["s"], **action("selectGroup")),
         button("At all sites", "review-network", hidden=True, title=network_tooltip, **action("selectNetwork")),
         _closer_look_link(view.site),
+        _map_link(view),
         button([icon("plus-lg"), " Add"], title="Mark a span that no method flagged", **action("addEvent")),
     ]
     return html.Div(controls, className="toolbar")
@@ -64,6 +86,12 @@ def _closer_look_link(site: StoredSite) -> Component:
     if site.kind == TRAVEL:
         return link([icon("graph-up"), " Corridor"], "/travel", "btn btn-sm btn-plain")
     return link([icon("graph-up"), " Lanes"], "/lanes", "btn btn-sm btn-plain")
+
+
+def _map_link(view: View) -> Component:
+    if view.site.kind == TRAVEL or len(view.study.workspace.count_sites()) < 2:
+        return None
+    return link([icon("geo-alt"), " Map"], "/sites", "btn btn-sm btn-plain", tab="map", colour="event")
 
 
 def _span_toolbar() -> Component:
@@ -98,7 +126,7 @@ def _time_input(id: str) -> Component:
 
 def _decision_toolbar() -> Component:
     controls = [
-        select("review-cause", {"suggested": "Suggested cause", **CAUSES}),
+        named("Cause", select("review-cause", {"suggested": "Suggested cause", **CAUSES})),
         dbc.Input(id="review-note", placeholder="Note", size="sm", autocomplete="off", className="grow"),
         _verdict_button("Real", "real", "a"),
         _verdict_button("Faulty", "faulty", "f"),
@@ -114,43 +142,32 @@ def _verdict_button(label: str, verdict: str, key: str) -> Component:
     return button([label, html.Kbd(key)], f"decide-{verdict}", verdict, title=KEY_MEANINGS[key], **on_click)
 
 
-def _sized(figure: Figure) -> tuple[Figure, dict]:
-    """Return the figure and its chart's style. It fills the pane, and scrolls if it asks for more height."""
-    layout = dict(figure["layout"])
-    least_height = layout.pop("height", 0)
-    return {**figure, "layout": layout}, {"height": "100%", "minHeight": least_height}
+def _chart(view: View, record: Mapping | None, tab: str, window: str) -> Figure:
+    if not record:
+        return blank("Nothing is selected.")
+    if record.get("members"):
+        return group_chart(view.study, record)
+    return evidence_chart(SelectedRow.of(view, record), window, as_if_faulty=tab == "fill")
 
 
 def register(app: dash.Dash, app_state: AppState) -> None:
+    register_live_chart(app, app_state, "evidence", _chart)
     app.clientside_callback(
-        "(change) => lanewatch.review.dragged(change)", Input("review-chart", "relayoutData"), prevent_initial_call=True
-    )
-    app.clientside_callback(
-        "(tab) => [tab == 'table', tab != 'table', tab != 'fill']",
-        Output("review-chart-box", "hidden"),
-        Output("review-counts", "hidden"),
-        Output("review-typed-count", "hidden"),
+        "() => lanewatch.review.showEvidence()",
         Input("review-tab", "value"),
+        Input("review-window", "value"),
+        prevent_initial_call=True,
     )
 
     @app.callback(
-        Output("review-chart", "figure"),
-        Output("review-chart", "style"),
         Output("review-counts", "children"),
         Input("review-subject", "data"),
-        Input("review-tab", "value"),
-        Input("review-window", "value"),
         State("address", "data"),
         prevent_initial_call=True,
     )
-    def show_evidence(record: Mapping | None, tab: str, window: str, address: Mapping) -> tuple:
-        if not record or not record.get("site"):
-            return *_sized(blank("Nothing is selected.")), None
+    def show_table(record: Mapping | None, address: Mapping) -> Component:
+        if not record:
+            return None
         if record.get("members"):
-            if tab == "table":
-                return no_update, no_update, group_table(app_state.study, record)
-            return *_sized(group_chart(app_state.study, record)), no_update
-        selected = SelectedRow.of(View.of(app_state.study, address), record)
-        if tab == "table":
-            return no_update, no_update, evidence_table(selected)
-        return *_sized(evidence_chart(selected, window, as_if_faulty=tab == "fill")), no_update
+            return group_table(app_state.study, record)
+        return evidence_table(SelectedRow.of(View.of(app_state.study, address), record))

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from analytics.counts import DAY
+from analytics.flagging import Point
 from analytics.review import OPEN, RowGroup, row_groups, with_other_years
 from analytics.wording import day_text, duration_text
 from components.pages.review.rows import TableRow
@@ -74,19 +75,18 @@ def _group_record(group: RowGroup, whole: RowGroup, members: list[dict], view_si
         "isAcrossSites": is_across_sites,
         "siteCount": len(group.sites),
         "tellingMeasure": group.telling_measure,
-        "title": group.title,
-        "when": f"{start:%a %d %b %y} · {group.title}",
+        "headline": group.title,
         "period": _days_text(start, end),
         "score": max(member["score"] for member in members),
         "impact": round(sum(impacts), 1) if impacts else None,
-        "reason": _summary(group, max(to_decide, key=lambda member: member["score"]), is_across_sites),
+        "points": _points(group, max(to_decide, key=lambda member: member["score"]), is_across_sites),
         "status": group.status,
         "decision": _shared_decision(members),
     }
 
 
 def _days_text(start: pd.Timestamp, end: pd.Timestamp) -> str:
-    """Return the first and last day briefly, as they share a line with the site and the title."""
+    """Return the first and last day briefly, as they share a line with the site."""
     first = start.normalize()
     last = end.ceil("D") - DAY
     if first == last:
@@ -95,13 +95,16 @@ def _days_text(start: pd.Timestamp, end: pd.Timestamp) -> str:
     return f"{first.day} {first:%b}{first_year} – {last.day} {last:%b %Y}"
 
 
-def _summary(group: RowGroup, strongest: Mapping, is_across_sites: bool) -> str:
+def _points(group: RowGroup, strongest: Mapping, is_across_sites: bool) -> list[Point]:
+    """Return the evidence of the strongest member, saying which that is."""
+    (_, size), *others = strongest["points"]
     if is_across_sites:
-        return f"The strongest is at {strongest['site']}. {strongest['reason']}"
+        return [Point("Strongest", f"{strongest['site']}. {size}"), *others]
     lengths = sorted(event.span.duration for event in group.events)
     shortest, longest = duration_text(lengths[0]), duration_text(lengths[-1])
     each = shortest if shortest == longest else f"{shortest} to {longest}"
-    return f"Each lasts {each}. The strongest is on {strongest['period']}. {strongest['reason']}"
+    others = [point for point in others if point.topic != "Other days"]
+    return [Point("Strongest", f"{strongest['period']}. {size}"), Point("Each lasts", f"{each}."), *others]
 
 
 def _shared_decision(members: Sequence[Mapping]) -> dict | None:

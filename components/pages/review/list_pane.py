@@ -1,17 +1,16 @@
 """The Review page's left half: the method, the filters, the table of events and the calendar."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import dash
-import dash_bootstrap_components as dbc
 from dash import Input, Output, State, html
 
 from analytics.counts import MINUTE
 from analytics.review import OPEN, row_groups
 from analytics.wording import counted
 from components.charts.year import year_calendar
-from components.pages.review import groups, rows, settled
+from components.pages.review import groups, paging, rows, settled
 from components.pages.review.columns import grid_columns
 from components.server.stamps import stamp
 from components.server.state import AppState
@@ -19,10 +18,20 @@ from components.shared.address import View
 from components.shared.background import progress_bar, register_slow
 from components.shared.method_controls import method_controls
 from components.shared.set_aside import set_aside_choices
-from components.shared.widgets import Component, action, button, card, chart, grid, remarks, select, switch
+from components.shared.widgets import (
+    Component,
+    action,
+    button,
+    card,
+    grid,
+    live_chart,
+    meter,
+    named,
+    remarks,
+    select,
+    switch,
+)
 
-# For several sites. The browser gets the rows again after each decision, and a longer list would hold it up.
-_MOST_ROWS = 1500
 GROUPED = "groups"
 _LISTINGS = {GROUPED: "Groups", "rows": "Every row"}
 _GRID_OPTIONS = {
@@ -30,6 +39,7 @@ _GRID_OPTIONS = {
     "suppressHeaderFocus": True,
     "suppressScrollOnNewData": True,
     "suppressNoRowsOverlay": True,
+    "getRowHeight": {"function": "lanewatchRowHeight(params.data)"},
     "rowClassRules": {"picked": "lanewatchPicked(params.data)"},
 }
 
@@ -37,51 +47,52 @@ _GRID_OPTIONS = {
 def layout(view: View) -> Component:
     directions = {lane.direction: lane.direction for site in view.sites for lane in site.lanes if lane.direction}
     asked_for = view.query.get("show")
+    kept: dict[str, Any] = {"persistence": True, "persistence_type": "session"}
+    # A link can ask for a filter, which then goes before the one last chosen.
+    status = select("review-status", rows.STATUSES, asked_for, **(kept | {"persistence": not asked_for}))
     filters = [
-        # A link can ask for a filter, which then goes before the one last chosen.
-        select("review-status", rows.STATUSES, asked_for, persistence=not asked_for, persistence_type="session"),
-        select("review-direction", {rows.ANY_DIRECTION: "Any direction", **directions}),
-        select("review-order", rows.ORDERS, persistence=True, persistence_type="session"),
+        named("Status", status),
+        named("Direction", select("review-direction", {rows.ANY_DIRECTION: "Any direction", **directions})),
+        named("Order", select("review-order", rows.ORDERS, **kept)),
         button("Select all", title="Select every row shown", **action("selectAll")),
     ]
     progress = [
         html.Span("Looking for events…", id="review-progress-text"),
-        dbc.Progress(id="review-progress", value=0),
+        meter("review-progress", "Decisions made"),
         button("Similar only ×", "review-unlike", hidden=True, title="Show all rows again", **action("showAll")),
-        switch("review-listing", _LISTINGS, persistence=True, persistence_type="session"),
+        switch("review-listing", _LISTINGS, **kept),
     ]
-    columns = grid_columns(several_sites=bool(view.group))
     return card(
         method_controls(view, view.methods, view.method),
         html.Div(filters, className="toolbar"),
         html.Div(progress, className="progress-line"),
         settled.layout(view),
-        html.Div(grid("review-table", columns, _GRID_OPTIONS, getRowId="params.data.id"), className="fill"),
+        html.Div(grid("review-table", grid_columns(), _GRID_OPTIONS, getRowId="params.data.id"), className="fill"),
+        _pager(),
         progress_bar("review-scan"),
-        chart("review-year", height=108),
-        html.Div(id="review-remarks", className="remarks"),
+        live_chart("review-year"),
+        html.Div(id="review-remarks", className="remarks", tabIndex=0),
     )
+
+
+def _pager() -> Component:
+    """assets/review_pages.js shows it when the list has several pages."""
+    parts = [
+        button("‹ Earlier rows", **action("turnPage", by="-1")),
+        html.Span(id="review-page-text", className="hint"),
+        button("Later rows ›", **action("turnPage", by="1")),
+    ]
+    return html.Div(parts, id="review-pager", className="pager", hidden=True)
 
 
 class _Listing(NamedTuple):
     """The values of `_OUTPUTS`, in their order."""
 
     table: dict
-    progress_text: str
-    percent_decided: float
     remarks: Component
-    calendar: dict
-    hide_similar_button: bool
 
 
-_OUTPUTS = [
-    Output("review-rows", "data"),
-    Output("review-progress-text", "children"),
-    Output("review-progress", "value"),
-    Output("review-remarks", "children"),
-    Output("review-year", "figure"),
-    Output("review-unlike", "hidden"),
-]
+_OUTPUTS = [Output("review-rows", "data"), Output("review-remarks", "children")]
 
 
 def _list_rows(
@@ -91,6 +102,7 @@ def _list_rows(
     order: str,
     similar_to: str | None,
     listing: str = GROUPED,
+    kept_page: Mapping | None = None,
     *_changes: object,
 ) -> _Listing:
     # Read first: rows may then be newer than the revision they claim, but never older.
@@ -101,66 +113,41 @@ def _list_rows(
     matching = rows.matching_rows(in_period, status, direction, similar_to)
     make_records = groups.listed_records if listing == GROUPED else groups.plain_records
     records = rows.in_order(make_records(all_rows, matching, in_view), order)
-    if view.group:
-        shown = _first_records(records)
-        shown += [record for record in records[len(shown) :] if _is_linked(record, view)]
-        notes = _cut_short_notes(len(shown), len(records))
-        days_counted = None
-    else:
-        name = view.site.name
-        shown = records
-        notes = list(view.study.events([name], view.method)[name].remarks)
-        days_counted = view.study.series(name).days_counted
-    members = [member for record in shown for member in rows.members_of(record)]
+    filters = [status, direction, order, similar_to, listing]
+    page = paging.page_of(records, _wanted_page(view, kept_page, filters))
+    findings = None if view.group else view.study.events([view.site.name], view.method)[view.site.name]
+    days_counted = None if view.group else view.study.series(view.site.name).days_counted
+    at_these_sites = [each.record for each in matching if each.row.site in in_view]
     table = {
-        "rows": shown,
+        "rows": page.records,
+        "page": {"number": page.number, "of": page.of, "nextOpen": page.next_open, "filters": filters},
         "revision": revision,
-        "sites": _site_outlines(view, members),
+        "sites": _site_outlines(view, [member for record in page.records for member in rows.members_of(record)]),
         "site": view.site.name,
         "allSites": bool(view.group),
         "total": len(in_period),
         "visit": view.visit,
+        "progress": _progress(in_period, in_view),
+        "calendar": year_calendar(at_these_sites, *view.period, days_counted, len(in_view)),
+        "isSimilarOnly": bool(similar_to),
     }
-    progress_text, percent_decided = _progress(in_period, in_view)
-    return _Listing(
-        table=table,
-        progress_text=progress_text,
-        percent_decided=percent_decided,
-        remarks=remarks(notes),
-        calendar=year_calendar([each for each in members if each["site"] in in_view], *view.period, days_counted),
-        hide_similar_button=not similar_to,
-    )
+    return _Listing(table, remarks(findings.remarks if findings else ()))
 
 
-def _progress(table_rows: Sequence[rows.TableRow], in_view: set[str]) -> tuple[str, float]:
-    """Return the progress in words and in per cent. A group is one decision, and is made once none of it is open."""
+def _wanted_page(view: View, kept_page: Mapping | None, filters: list) -> Mapping:
+    """The list stays on its page until a filter changes. It opens on the page of the event in the address."""
+    if kept_page:
+        return kept_page if kept_page["filters"] == filters else {}
+    return {"site": view.site.name, "start": view.query.get("start"), "end": view.query.get("end")}
+
+
+def _progress(table_rows: Sequence[rows.TableRow], in_view: set[str]) -> dict:
+    """Return the progress in words and as a share. A group is one decision, and is made once none of it is open."""
     events = {each.row.event for each in table_rows if each.row.event and each.row.site in in_view}
     decisions = [group for group in row_groups(each.row for each in table_rows) if group.sites & in_view]
     made = sum(group.status != OPEN for group in decisions)
     text = f"{counted(len(events), 'event')} · {made:,} of {counted(len(decisions), 'decision')} made"
-    return text, 100 * made / max(1, len(decisions))
-
-
-def _first_records(records: list[dict]) -> list[dict]:
-    """Return the records that hold the first _MOST_ROWS rows. A group is never cut."""
-    number_of_rows = 0
-    for position, record in enumerate(records):
-        if number_of_rows >= _MOST_ROWS:
-            return records[:position]
-        number_of_rows += len(rows.members_of(record))
-    return records
-
-
-def _is_linked(record: dict, view: View) -> bool:
-    """Whether the address names one of the record's rows, which must then be listed however long the list is."""
-    linked = (view.site.name, view.query.get("start"))
-    return any((member["site"], member["start"]) == linked for member in rows.members_of(record))
-
-
-def _cut_short_notes(shown: int, matching: int) -> list[str]:
-    if shown == matching:
-        return []
-    return [f"The first {shown:,} of {matching:,} rows are listed. Show only the open ones, or sort by effect."]
+    return {"text": text, "share": made / max(1, len(decisions)), "events": len(events)}
 
 
 def _site_outlines(view: View, records: Sequence[Mapping]) -> dict[str, dict]:
@@ -188,15 +175,14 @@ def register(app: dash.Dash, app_state: AppState) -> None:
         State("address", "data"),
         prevent_initial_call=True,
     )
-    app.clientside_callback(
-        "(click) => lanewatch.review.goToDay(click)", Input("review-year", "clickData"), prevent_initial_call=True
-    )
-    inputs = [
+    inputs: list[Input | State] = [
         Input("review-status", "value"),
         Input("review-direction", "value"),
         Input("review-order", "value"),
         Input("review-like", "data"),
         Input("review-listing", "value"),
+        State("review-page", "data"),
+        Input("review-turned", "data"),
         Input("settings-saved", "data"),
         Input("log-changed", "data"),
     ]

@@ -17,10 +17,13 @@ def layout(view: View) -> Component:
         list_pane.layout(view),
         evidence_pane.layout(view),
         key_help(),
-        # The listed rows; the id of the row that they must resemble; and the selected row.
+        # The listed rows; the id of the row that they must resemble; and the selected row, for its table.
         dcc.Store(id="review-rows"),
         dcc.Store(id="review-like"),
         dcc.Store(id="review-subject"),
+        # The page of a long list that is wanted, and a new value for each turn to another.
+        dcc.Store(id="review-page"),
+        dcc.Store(id="review-turned"),
     ]
     return html.Div(parts, id="review", className="review-page")
 

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from analytics.cache import CACHE, Key
 from analytics.counts import CLASSES, DAY, Lane, Span
-from analytics.explain import LogEntry, cause_label, is_similar, matches_text
+from analytics.explain import LogEntry, cause_label, evidence_points, headline, is_similar, matches_text
+from analytics.flagging import Event, Point
 from analytics.review import OPEN, QUEUE, Decision, ReviewRow, waits_for_all_sites
-from analytics.wording import duration_text, period_text
+from analytics.wording import day_text, duration_text, period_text
 from components.server.stamps import stamp
 from components.shared.address import View
 from components.shared.row_names import row_id, where_text
@@ -26,7 +27,7 @@ STATUSES = {
     "faulty": "Faulty",
     "rejected": "Rejected",
 }
-ORDERS = {"time": "By time", "score": "By magnitude", "impact": "By AADT effect"}
+ORDERS = {"time": "By time", "score": "Most unusual", "impact": "By AADT effect"}
 ANY_DIRECTION = "*"
 
 
@@ -103,12 +104,13 @@ def _record(row: ReviewRow, site_lanes: Sequence[Lane], marks: Sequence[LogEntry
         "isOpenFault": row.is_open_fault or (bool(row.measure) and row.status == OPEN),
         "when": _start_text(extent),
         "period": period_text(extent.start, extent.end),
-        "length": duration_text(extent.duration).replace(" days", " d").replace(" day", " d"),
+        "length": duration_text(extent.duration),
         "where": where_text(extent, site_lanes),
         "what": _what_text(cause, row.measure),
         "suggested": suggested,
         "score": round(event.score, 1) if event else None,
-        "reason": event.reason if event else "Decided by a reviewer. The method as now set flags nothing here.",
+        "headline": headline(event) if event else "Marked by a reviewer",
+        "points": _points(event),
         "methods": event.methods if event else (),
         "impact": event.impact if event and not row.is_part and row.status != "faulty" else None,
         "network": event.network if event else "",
@@ -121,8 +123,14 @@ def _record(row: ReviewRow, site_lanes: Sequence[Lane], marks: Sequence[LogEntry
     }
 
 
+def _points(event: Event | None) -> list[Point]:
+    if not event:
+        return [Point("Not flagged", "The method, as it is now set, finds nothing here.")]
+    cause = [Point("Likely cause", event.suggestion)] if event.suggestion else []
+    return [*evidence_points(event), *cause]
+
+
 def _what_text(cause: str, measure: str) -> str:
-    """The measure comes first, as a narrow column shows only the start."""
     if measure and cause in ("", "counter_fault"):
         return "Class fault" if measure == CLASSES else f"{measure.capitalize()} fault"
     label = cause_label(cause) or "Not flagged"
@@ -130,7 +138,7 @@ def _what_text(cause: str, measure: str) -> str:
 
 
 def _start_text(extent: Span) -> str:
-    day = f"{extent.start:%a %d %b %y}"
+    day = day_text(extent.start)
     is_whole_days = extent.start == extent.start.normalize() and not extent.duration % DAY
     return day if is_whole_days else f"{day} {extent.start:%H:%M}"
 

@@ -45,7 +45,7 @@ def outlook(view: View) -> Outlook:
     for name in sorted(filter(rows.get, names), key=lambda name: -_total_effect(rows[name])):
         figures = [figure for figure in view.study.cleaner().aadt([name])[name] if figure.grade != NO_GRADE]
         if any(_may_move(figure, rows[name]) for figure in figures):
-            which = f"an AADT by over {limit}, as at {name}" if view.group else f"this site's AADT by over {limit}"
+            which = f"an AADT by over {limit}" if view.group else f"this site's AADT by over {limit}"
             return Outlook(f"What is still open may move {which}.")
         has_a_figure = has_a_figure or bool(figures)
     if not has_a_figure:

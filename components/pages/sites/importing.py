@@ -20,7 +20,7 @@ from components.pages.sites.import_readings import READING_BUTTON
 from components.pages.sites.import_summary import difference_count, preview_summary
 from components.server.state import AppState
 from components.shared.address import View
-from components.shared.widgets import Component, action, button, icon, notice
+from components.shared.widgets import Component, action, button, icon, meter, notice
 from data.readers import FILE_BYTES
 from data.workspace import Preview, import_reading, preview
 
@@ -34,12 +34,12 @@ def drop_zone(view: View) -> Component:
     if view.study.is_demo:
         hint = "These sites are simulated. Import your own counts and they take the demo's place."
     else:
-        hint = "CSV, text, Excel, HTML, Parquet, gz or zip, as the agency wrote them. You see a preview first."
-    words = [html.Strong("Drop counts, travel times or GPS fixes here"), html.Div(hint, className="hint")]
+        hint = "CSV, text, Excel, HTML, Parquet, gz or zip. You see a preview first."
+    words = [html.Strong("Drop counts, travel times or GPS fixes here."), " ", html.Span(hint, className="hint")]
     parts = [
         icon("upload"),
         html.Div(words, className="grow"),
-        html.Div(dbc.Progress(id="upload-progress", value=0), id="upload-bar", hidden=True),
+        html.Div(meter("upload-progress", "Uploaded"), id="upload-bar", hidden=True),
         button("Choose files…", "choose-files", "primary", **action("chooseFiles")),
     ]
     size_limit: Any = {"data-limit": FILE_BYTES}

@@ -6,7 +6,7 @@ import pandas as pd
 from analytics.counts import DAY, HOUR, TRAVEL
 from analytics.registry import DEFAULT_METHOD, methods_for
 from analytics.review import ReviewRow
-from components.charts.timelines import Period
+from components.charts.timelines import Period, within_data
 from components.report.sections import rows_in_period
 from components.shared.address import View
 from data.workspace import StoredSite, linked_segments
@@ -35,10 +35,19 @@ def corridor_incidents(view: View) -> list[ReviewRow]:
     return rows_in_period(view.study, corridor_segments(view), travel_method(view), view.period)
 
 
+def corridor_focus(view: View) -> Period | None:
+    """Return the time that was picked, unless it is that of another site's event, when the corridor has no readings."""
+    if view.focus:
+        start, end = view.focus
+        if any(segment.start < end and start < segment.end for segment in corridor_segments(view)):
+            return view.focus
+    return None
+
+
 def in_focus(view: View, segments: list[StoredSite], incidents: list[ReviewRow]) -> tuple[StoredSite, Period]:
     """Return the segment and the time that were picked, or else those of the strongest incident."""
     name = view.query.get("at")
-    focus = view.focus
+    focus = corridor_focus(view)
     if not focus and incidents:
         strongest = max(incidents, key=lambda row: row.event.score if row.event else 0)
         name = name or strongest.site
@@ -51,7 +60,7 @@ def in_focus(view: View, segments: list[StoredSite], incidents: list[ReviewRow])
 
 
 def shown_period(view: View, segments: list[StoredSite], focus: Period) -> Period:
-    """Return the chosen length of time around the focus, cut to the data. Outside the data, return all of it."""
+    """Return the chosen length of time around the focus, within the data."""
     data_start = min(segment.start for segment in segments)
     data_end = max(segment.end for segment in segments)
     focus_start, focus_end = focus
@@ -63,9 +72,7 @@ def shown_period(view: View, segments: list[StoredSite], focus: Period) -> Perio
     else:
         half_length = max(DAY / 2, focus_length)
     middle = focus_start + focus_length / 2
-    start = max(middle - half_length, data_start)
-    end = min(middle + half_length, data_end)
-    return (start, end) if start < end else (data_start, data_end)
+    return within_data((middle - half_length, middle + half_length), (data_start, data_end))
 
 
 def segment_at(segments: list[StoredSite], position: float) -> StoredSite:

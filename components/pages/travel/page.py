@@ -8,10 +8,12 @@ from dash import ALL, Input, State, html
 
 from analytics.counts import DAY, TRAVEL
 from analytics.registry import methods_for
+from analytics.wording import counted
 from components.pages.event_card import event_card
 from components.pages.travel.corridor import (
     WINDOW_LENGTHS,
     clicked_period,
+    corridor_focus,
     corridor_incidents,
     corridor_segments,
     in_focus,
@@ -92,11 +94,14 @@ def _link_menu(workspace: Workspace, segment: StoredSite) -> Component:
 
 def _show_incidents(view: View, *_changes: object) -> Component:
     rows = corridor_incidents(view)
-    if view.focus:
-        # The list is long, so it starts a day before the time that was picked.
-        earliest = view.focus[0] - DAY
-        rows = [row for row in rows if row.extent.end > earliest]
-    return event_list(view, rows, travel_method(view), path="/travel")
+    listed = rows
+    if focus := corridor_focus(view):
+        # The list is long, so it starts a day before the time that was picked, unless that would leave it empty.
+        listed = [row for row in rows if row.extent.end > focus[0] - DAY] or rows
+    earlier = None
+    if len(listed) < len(rows):
+        earlier = link(f"Show {counted(len(rows) - len(listed), 'earlier incident')}", "/travel", start="", end="")
+    return [earlier, html.Div(event_list(view, listed, travel_method(view), path="/travel", found=len(rows)))]
 
 
 def register(app: dash.Dash, app_state: AppState) -> None:

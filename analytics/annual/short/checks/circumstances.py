@@ -33,6 +33,11 @@ _WHAT_TO_DO = "Matched counters allow for this, and monthly factors do not. Deci
 class DuringAHoliday(Fact):
     names: tuple[str, ...]
 
+    topic = "Calendar"
+
+    def gist(self) -> str:
+        return "the count ran during a holiday"
+
     def sentence(self) -> str:
         return f"The count ran during {listed(self.names, 3)}."
 
@@ -43,6 +48,8 @@ class DuringANetworkEvent(Fact):
 
     change: float
     counters: int
+
+    topic = "Other sites"
 
     def sentence(self) -> str:
         size = f"{abs(self.change):.0%} {'above' if self.change > 0 else 'below'}"
@@ -57,6 +64,9 @@ class ChangedSinceEarlierCount(Fact):
     before: float
     when: pd.Timestamp
     unit: str
+
+    def gist(self) -> str:
+        return "the count is far from the last one here"
 
     def sentence(self) -> str:
         change = f"{abs(self.now / self.before - 1):.0%} {'more' if self.now > self.before else 'less'}"

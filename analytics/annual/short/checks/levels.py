@@ -40,6 +40,9 @@ class FellAndStayed(Fact):
     lanes: tuple[Lane, ...]
     left: float
 
+    def gist(self) -> str:
+        return f"{lanes_text(self.lanes, with_direction=True)} fell and stayed low"
+
     def sentence(self) -> str:
         names = lanes_text(self.lanes, with_direction=True)
         return sentence(f"{names} fell to {self.left:.0%} of what the hours before suggest, and stayed there")
@@ -55,6 +58,9 @@ class DayDisagrees(Fact):
     vehicles: float
     suggested: float
     other_days: int
+
+    def gist(self) -> str:
+        return "one day disagrees with the rest of the count"
 
     def sentence(self) -> str:
         others = "other working days suggest" if self.other_days > 1 else "other working day suggests"

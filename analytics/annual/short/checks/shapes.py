@@ -35,6 +35,9 @@ class ShapeShifted(Fact):
     hours_late: int
     reference: str
 
+    def gist(self) -> str:
+        return f"the clock seems {abs(self.hours_late)} h out"
+
     def sentence(self) -> str:
         shift = f"{abs(self.hours_late)} h {'late' if self.hours_late > 0 else 'early'}"
         return f"The day's pattern came {shift}, compared with {self.reference}."
@@ -46,6 +49,9 @@ class TidesExchanged(Fact):
 
     directions: tuple[str, ...]
     reference: str
+
+    def gist(self) -> str:
+        return "the directions seem swapped"
 
     def sentence(self) -> str:
         one, other = self.directions

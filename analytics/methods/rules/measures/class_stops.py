@@ -47,6 +47,9 @@ class ClassStopped(LaneFact):
     expected: float
     others: float
 
+    def gist(self) -> str:
+        return f"{self.name} stopped counting a class"
+
     def sentence(self) -> str:
         return sentence(
             f"{self.name} counted nothing as '{class_label(self.measure)}' {self.extent.clause()}, where "

@@ -36,6 +36,9 @@ class ClassesDoNotSum(LaneFact):
     vehicles: float
     usual: float
 
+    def gist(self) -> str:
+        return f"the classes of {self.name} do not add up to its count"
+
     def sentence(self) -> str:
         usually = f"; usually {self.usual:.0%} get a class" if self.classified < self.vehicles else ""
         return sentence(

@@ -24,6 +24,8 @@ class FaultRecurs(Fact):
 
     other_times: int
 
+    topic = "Other days"
+
     def sentence(self) -> str:
         return f"The lane had this fault at {counted(self.other_times, 'other time')}."
 

@@ -48,6 +48,9 @@ class HighHeavyShare(LaneFact):
     next_lane: Lane | None = None
     next_share: float | None = None
 
+    def gist(self) -> str:
+        return f"{self.name} classed too many vehicles as heavy"
+
     def sentence(self) -> str:
         text = f"{self.name} classed {self.share:.0%} of its vehicles as heavy throughout"
         if self.next_lane is None:
@@ -63,6 +66,9 @@ class HeavyShareStep(LaneFact):
     duration: pd.Timedelta
     share: float
     usual: float
+
+    def gist(self) -> str:
+        return f"the heavy share of {self.name} jumped"
 
     def sentence(self) -> str:
         return sentence(

@@ -39,6 +39,9 @@ class ImpossibleLength(LaneFact):
     occupancy: float
     metres: float
 
+    def gist(self) -> str:
+        return f"the count, speed and occupancy of {self.name} do not agree"
+
     def sentence(self) -> str:
         return sentence(
             f"{self.name} read as if its vehicles were {self.metres:.3g} m long {self.extent.clause()}: "

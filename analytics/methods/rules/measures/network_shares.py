@@ -42,6 +42,8 @@ class OtherSitesShares(Fact):
     median: float
     highest: float
 
+    topic = "Other sites"
+
     def sentence(self) -> str:
         if self.sites == 1:
             return f"At the one other site with classes, the highest lane has {self.highest:.0%}."

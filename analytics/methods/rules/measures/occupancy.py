@@ -34,6 +34,9 @@ class NoOccupancy(LaneFact):
     extent: Extent
     vehicles: float
 
+    def gist(self) -> str:
+        return f"{self.name} read zero {self.measure}"
+
     def sentence(self) -> str:
         return sentence(
             f"{self.name} read zero {self.measure} {self.extent.clause()}, "
@@ -49,6 +52,9 @@ class OccupiedWithoutVehicles(LaneFact):
     extent: Extent
     level: float
     expected: float
+
+    def gist(self) -> str:
+        return f"{self.name} was occupied but counted nothing"
 
     def sentence(self) -> str:
         unit = "%" if self.measure == OCCUPANCY else " vehicles a km"

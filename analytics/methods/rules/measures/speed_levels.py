@@ -53,6 +53,9 @@ class SpeedStep(LaneFact):
     usual: float
     beside: float
 
+    def gist(self) -> str:
+        return f"the speeds of {self.name} jumped"
+
     def sentence(self) -> str:
         return sentence(
             f"for {duration_text(self.duration)}, {self.name} read {self.speed:.0f} km/h at free flow, against "
@@ -67,6 +70,9 @@ class SpeedApart(LaneFact):
     duration: pd.Timedelta
     speed: float
     nearest: float
+
+    def gist(self) -> str:
+        return f"the speeds of {self.name} are far from those of the other lanes"
 
     def sentence(self) -> str:
         return sentence(

@@ -41,6 +41,9 @@ class ImpossibleSpeed(LaneFact):
     speed: float
     vehicles: float
 
+    def gist(self) -> str:
+        return f"{self.name} read impossible speeds"
+
     def sentence(self) -> str:
         return sentence(
             f"{self.name} read a mean speed of about {self.speed:.0f} km/h {self.extent.clause()}, "
@@ -56,6 +59,9 @@ class StuckSpeed(LaneFact):
     speed: float
     fewest_vehicles: float
     most_vehicles: float
+
+    def gist(self) -> str:
+        return f"the speed of {self.name} was stuck"
 
     def sentence(self) -> str:
         return sentence(
