@@ -136,20 +136,20 @@ class Settings:
     )
     shoulder: Threshold | None = _setting(
         default=None,
-        label="Shoulder",
-        help="A second, lower threshold that clusters grow into; long runs above it count too.",
+        label="Widen down to",
+        help="The shoulder: a second, lower threshold that events grow into. Long runs above it count too.",
         parse=Threshold.parse,
     )
     min_run: int = _setting(
         default=4,
         label="Shortest run",
-        help="Intervals in a row above the shoulder that make a cluster on their own.",
+        help="Intervals in a row above that lower threshold that make an event on their own.",
         parse=_number_parser(1, whole=True),
     )
     bridge: int = _setting(
         default=0,
-        label="Bridge",
-        help="Join clusters up to this many intervals apart.",
+        label="Join across",
+        help="Join events up to this many intervals apart.",
         parse=_number_parser(0, _LONGEST_BRIDGE, whole=True),
     )
 
@@ -240,7 +240,7 @@ class Settings:
     weekends: str = _setting(
         default="together",
         label="Weekends",
-        help="Whether weekends are judged with working days, as in Xu's paper.",
+        help="Whether weekends are judged with working days, or apart.",
         choices=("together", "apart"),
     )
 
@@ -248,13 +248,13 @@ class Settings:
     criterion: str = _setting(
         default="residual",
         label="Flag by",
-        help="Standardised residual, leverage or Cook's distance.",
+        help="Distance from the fitted line (residual), an extreme period (leverage), or sway on the fit (Cook's).",
         choices=("residual", "leverage", "cook"),
     )
     fit: str = _setting(
         default="linear",
         label="Fit",
-        help="The curve through the two components.",
+        help="The line through the periods' two main shapes.",
         choices=("linear", "quadratic"),
     )
     windows: tuple[tuple[int, int], ...] = _setting(
@@ -294,8 +294,8 @@ class Settings:
     )
     estimator: str = _setting(
         default="classical",
-        label="Estimator",
-        help="How the centre and covariance are found; the later ones resist outliers more.",
+        label="Learn the usual by",
+        help="How the usual counts and their spread are worked out. The later ways resist outliers more.",
         choices=("classical", "median", "trimmed", "leave-one-out", "refit", "mcd"),
     )
 

@@ -35,11 +35,11 @@
   }
 
   // Draw a figure in an element, and return the plot. `handlers` are by the name of Plotly's event.
-  function draw(holder, { data, layout }, handlers = {}) {
+  function draw(holder, { data, layout }, handlers = {}, moreConfig = {}) {
     const isNew = !holder.firstElementChild;
     const plot = holder.firstElementChild ?? holder.appendChild(document.createElement("div"));
     plot.leastHeight = layout.height ?? 0;
-    Plotly.react(plot, data, { ...layout, ...sizeIn(holder, plot) }, config());
+    Plotly.react(plot, data, { ...layout, ...sizeIn(holder, plot) }, { ...config(), ...moreConfig });
     if (isNew) for (const [name, handler] of Object.entries(handlers)) plot.on(name, handler);
     if (!holders.has(holder)) {
       forgetRemoved();

@@ -3,6 +3,9 @@
   const { actions, address, randomId, say, set } = lanewatch;
   const GIGABYTE = 1024 ** 3;
 
+  // The map's tab loads small files, and has no bar for them.
+  const showProgress = (properties) => Object.assign(document.getElementById("upload-progress") ?? {}, properties);
+
   // XMLHttpRequest, because fetch reports no progress on the way up.
   function send(batch, file, onProgress) {
     return new Promise((resolve, reject) => {
@@ -27,7 +30,7 @@
     let sentBytes = 0;
     for (const file of files) {
       await send(batch, file, (bytes) => {
-        set("upload-progress", { value: `${(sentBytes + bytes) / Math.max(totalBytes, 1)}` });
+        showProgress({ value: (sentBytes + bytes) / Math.max(totalBytes, 1) });
       });
       sentBytes += file.size;
     }
@@ -37,10 +40,10 @@
   // With no `kind`, the files are counts and go to the import preview.
   async function upload(files, kind) {
     if (!files.length) return;
-    const limit = Number(document.getElementById("drop").dataset.limit);
+    const limit = Number(document.getElementById("drop")?.dataset.limit ?? Infinity);
     const tooLarge = files.find((file) => file.size > limit);
     if (tooLarge) return say(`${tooLarge.name} is over the limit of ${limit / GIGABYTE} GB. Split it.`, true);
-    set("upload-bar", { hidden: false });
+    showProgress({ hidden: false });
     try {
       const batch = await sendAll(files);
       if (kind) {
@@ -52,7 +55,7 @@
     } catch (error) {
       say(error.message, true);
     }
-    set("upload-bar", { hidden: true });
+    showProgress({ hidden: true });
   }
 
   // Drops are caught on every page, or the browser would leave Lanewatch to open the file.
@@ -83,18 +86,26 @@
 
   const unescaped = (label) => new DOMParser().parseFromString(label, "text/html").body.textContent;
 
-  // Open Review from a chart. A point on the map names its site; a cell of the heat map is a site and a day.
-  lanewatch.reviewClickedSite = (click) => {
+  // Open Review from the heat map: on the site's event of that day, or else on the day itself.
+  lanewatch.reviewClickedDay = (click) => {
     const point = click?.points[0];
     if (!point) return;
-    const query = { site: point.customdata, tab: "", direction: "", at: "", start: "", end: "" };
-    if (!point.customdata) {
-      const day = point.x.slice(0, 10);
-      query.site = unescaped(point.y);
-      query.start = `${day}T00:00`;
-      query.end = `${day}T23:59`;
-    }
-    address.go(query, "/");
+    const { DAY, parse, toStamp } = lanewatch.time;
+    const midnight = parse(point.x.slice(0, 10));
+    const day = { start: toStamp(midnight), end: toStamp(midnight + DAY), draft: "1" };
+    address.go({ site: unescaped(point.y), tab: "", method: "", show: "all", direction: "", at: "", ...day }, "/");
+  };
+
+  // A tile of the year's state lists only its own sites, until it is clicked again.
+  actions.listOnly = (tile) => {
+    const isOn = tile.ariaPressed !== "true";
+    for (const each of tile.parentElement.children) each.ariaPressed = String(isOn && each === tile);
+    const grid = dash_ag_grid.getApi("sites-table");
+    grid.updateGridOptions({
+      isExternalFilterPresent: () => isOn,
+      doesExternalFilterPass: ({ data }) => data.state === tile.dataset.state,
+    });
+    grid.onFilterChanged();
   };
 
   function SiteLink({ value, data }) {

@@ -141,6 +141,11 @@ def seconds_to_a_chart(page: Page, command: list, chart: str) -> float:
     return elapsed
 
 
+def _cell(times: list[float], empty: float) -> str:
+    median = statistics.median(times)
+    return f"{median:,.0f} ms, {median / empty:.1f}× ({times[0]:,.0f} ms)"
+
+
 def print_steps(folder: Path, page: Page) -> None:
     empty = empty_callback(page)
     columns = {}
@@ -151,10 +156,7 @@ def print_steps(folder: Path, page: Page) -> None:
         ]
         import_reading(Workspace(folder / interval), Reading(sites))
         with serving(lanewatch_on(folder / interval)) as url:
-            columns[title] = {
-                step: f"{statistics.median(times):,.0f} ms, {statistics.median(times) / empty:.1f}× ({times[0]:,.0f} ms)"
-                for step, times in waits(page, url).items()
-            }
+            columns[title] = {step: _cell(times, empty) for step, times in waits(page, url).items()}
     heading = f"Median, times the empty callback's {empty:.0f} ms (first time)"
     print_table(pd.DataFrame(columns).reset_index(names=heading).to_dict("records"))
 

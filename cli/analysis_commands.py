@@ -27,7 +27,7 @@ from cli.options import (
     workspace_option,
 )
 from cli.printing import print_tables, read_and_warn, warn
-from data import tables
+from data import overview, tables
 from data.readers import read_logbook
 from data.runner import Workers
 from data.workspace import replaced_counts, replacing
@@ -108,6 +108,10 @@ def events(output: Path | None, log: Path | None, **given: Any) -> None:
     marks = {site: inputs.marks(site, findings.events, log_entries) for site, findings in by_site.items()}
     all_events = [event for findings in by_site.values() for event in findings.events]
     print_tables([tables.events_table(all_events, marks)], output)
+    if (study := inputs.whole_study) and method == DEFAULT_METHOD and settings == study.settings(method):
+        # All is at hand now, and the Sites page then opens at once.
+        overview.site_queues(study)
+        overview.part_time_lanes(study)
 
 
 @click.command()

@@ -14,7 +14,7 @@ from analytics.wording import listed
 from cli.inputs import CommandInput, open_input
 from cli.options import Given, given_workspace, input_options, output_option
 from cli.printing import print_tables, read_and_warn, warn
-from data import measure_tables, tables
+from data import measure_tables, overview, tables
 from data.readers import checked_details, read_factor_groups, read_factor_table
 from data.workspace import save_factor_table, stored_expansion
 
@@ -52,6 +52,9 @@ def aadt(output: Path | None, way: str | None, table_file: Path | None, grow_to:
     inputs = _input_with_details(given)
     cleaner = inputs.cleaner(replace(inputs.expansion(), **changes))
     print_tables([tables.aadt_table(cleaner.aadt(inputs.names))], output)
+    if (study := inputs.whole_study) and not changes:
+        # All is at hand now, and the Sites page then opens at once.
+        overview.whole_site_figures(study)
 
 
 @click.command()

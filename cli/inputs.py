@@ -64,6 +64,11 @@ class CommandInput:
             saved = {name: value for name, value in saved.items() if name not in ("shoulder", "bridge")}
         return Settings.parse({**saved, **flags})
 
+    @property
+    def whole_study(self) -> Study | None:
+        """The study, if the command is about all its sites."""
+        return self.study if self.study and len(self.names) == len(self.sites.sources()) else None
+
     def expansion(self) -> ExpansionSettings:
         return self.study.expansion() if self.study else ExpansionSettings()
 

@@ -24,6 +24,18 @@ from analytics.annual.effects import with_effects, with_vehicles
 from analytics.annual.ledger import ledger_of
 from analytics.annual.reasons import share_text
 from analytics.annual.statistics import AnnualStatistics, annual_statistics
+from analytics.annual.year_state import (
+    LACKING,
+    MOST_DECISIONS,
+    PROVISIONAL,
+    READY,
+    OpenDecision,
+    SiteQueue,
+    latest_year,
+    most_pressing,
+    readiness,
+    site_queue,
+)
 
 __all__ = [
     "DAY_EMPTY",
@@ -33,19 +45,29 @@ __all__ = [
     "DAY_SET_ASIDE",
     "EXPANDED_GRADE",
     "FILLED_GRADE",
+    "LACKING",
     "MEASURED_GRADE",
+    "MOST_DECISIONS",
     "NO_GRADE",
+    "PROVISIONAL",
     "PROVISIONAL_ABOVE",
     "PROVISIONAL_GRADE",
+    "READY",
     "Aadt",
     "AnnualStatistics",
     "Derivation",
+    "OpenDecision",
+    "SiteQueue",
     "aadt_figures",
     "annual_statistics",
     "derivations",
+    "latest_year",
     "ledger_of",
+    "most_pressing",
+    "readiness",
     "rounded_aadt",
     "share_text",
+    "site_queue",
     "with_effects",
     "with_vehicles",
 ]

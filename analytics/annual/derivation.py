@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from analytics.annual.aadt import rounded_aadt
 from analytics.annual.ledger import Ledger, ledger_of
 from analytics.annual.support import days_in_service, what_is_lacking
 from analytics.counts import SiteCounts, Span
@@ -77,7 +78,7 @@ def derivations(
                 for decision, spans in faults
                 if (inside := [span for span in spans if span.touches(scope)])
             ]
-            before = ledger_before.totals[days, columns].sum() / length if had_figure else math.nan
+            before = _mean_day(counts, ledger_before.totals[days], direction, length) if had_figure else math.nan
             borrowed = ledger.seasons.borrowed(days, columns) if has_figure else {}
             result[direction, year] = Derivation(
                 _days(ledger, days, columns, has_figure),
@@ -86,6 +87,13 @@ def derivations(
                 changes,
             )
     return result
+
+
+def _mean_day(counts: SiteCounts, totals: np.ndarray, direction: str, length: int) -> float:
+    """As with the figure itself, the whole site is the sum of its rounded directions."""
+    is_divided = not direction and all(counts.directions)
+    parts = counts.directions if is_divided else [direction]
+    return sum(rounded_aadt(totals[:, counts.columns(part)].sum() / length) for part in parts)
 
 
 def _sum_over(counts: SiteCounts, cells: np.ndarray, span: Span) -> float:

@@ -34,6 +34,7 @@ from analytics.counts.measures import (
     measure_groups,
     measures_among,
 )
+from analytics.counts.positions import EARTH_RADIUS_KM, StrayPosition, stray_positions
 from analytics.counts.resampling import resample, sum_whole_intervals
 from analytics.counts.series import COUNTS, ROW_KEY, TRAVEL, SiteSeries, tidy_rows
 from analytics.counts.service import ALWAYS, ServicePeriod, between_surveys
@@ -57,6 +58,7 @@ __all__ = [
     "DAY",
     "DENSITY",
     "DETAILS",
+    "EARTH_RADIUS_KM",
     "FEWEST_PERMANENT_DAYS",
     "HOUR",
     "KM_A_MILE",
@@ -84,6 +86,7 @@ __all__ = [
     "SiteSeries",
     "Span",
     "SpanIndex",
+    "StrayPosition",
     "TravelTimes",
     "Weeks",
     "as_counts",
@@ -112,6 +115,7 @@ __all__ = [
     "resample",
     "skipped",
     "stated_kinds",
+    "stray_positions",
     "subtract",
     "sum_whole_intervals",
     "tidy_rows",

@@ -134,10 +134,10 @@ def calendar_of_zone(timezone: str | None) -> Calendar:
 
 @cache
 def _country_by_zone() -> dict[str, str]:
-    zone_table = importlib.resources.files("tzdata") / "zoneinfo" / "zone.tab"
-    countries = {}
-    for line in zone_table.read_text(encoding="utf-8").splitlines():
-        if not line.startswith("#"):
-            country, _coordinates, zone, *_comments = line.split("\t")
-            countries[zone] = country
-    return countries
+    return {zone: country for country, _coordinates, zone in zone_table()}
+
+
+def zone_table() -> list[list[str]]:
+    """Return each time zone's country, the coordinates of its city, and its name."""
+    text = (importlib.resources.files("tzdata") / "zoneinfo" / "zone.tab").read_text(encoding="utf-8")
+    return [line.split("\t")[:3] for line in text.splitlines() if not line.startswith("#")]

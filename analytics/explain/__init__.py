@@ -18,7 +18,7 @@ from analytics.explain.explanation import explained
 from analytics.explain.holidays import calendar_holidays, holiday_break, holidays_of
 from analytics.explain.lane_facts import LaneComparison, percent_text
 from analytics.explain.logbook import LogEntry, entries_at, marks_between, matches_text
-from analytics.explain.other_sites import with_network_evidence
+from analytics.explain.other_sites import sites_that_saw, with_network_evidence
 from analytics.explain.recurrence import is_similar, link_series
 from analytics.explain.speeds import SpeedComparison
 
@@ -45,5 +45,6 @@ __all__ = [
     "matches_text",
     "pattern_of",
     "percent_text",
+    "sites_that_saw",
     "with_network_evidence",
 ]

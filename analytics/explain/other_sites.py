@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from analytics.baseline import SiteSummary
 from analytics.counts import DAY, HOUR, Span
@@ -43,7 +44,7 @@ class OtherSites(Fact):
 
 @dataclass(frozen=True, eq=False)
 class _HourlyTraffic:
-    """The other sites' vehicles by (site, hour), over the hours of this site's summary."""
+    """The other sites' vehicles by (site, hour), over the hours that are compared."""
 
     names: np.ndarray
     observed: np.ndarray
@@ -56,22 +57,44 @@ def with_network_evidence(
     """Return one site's events, adding what the other sites saw to each in which its traffic was low or high."""
     if not others:
         return tuple(events)
-    hours = len(site.hourly_observed)
-    traffic = _HourlyTraffic(
-        names=np.array([other.site for other in others], dtype=object),
-        observed=np.array([other.observed(site.start, hours) for other in others]),
-        expected=np.array([other.expected(site.start, hours) for other in others]),
-    )
+    traffic = _hourly_traffic(others, site.start, len(site.hourly_observed))
     return tuple(_with_other_sites(event, site, traffic) for event in events)
 
 
-def _with_other_sites(event: Event, site: SiteSummary, traffic: _HourlyTraffic) -> Event:
+def sites_that_saw(event: Event, others: Sequence[SiteSummary]) -> OtherSites | None:
+    """Return which of any sites shared an event, by the rule that its evidence uses for the nearest ones.
+
+    None if its traffic was neither low nor high, or if it is of a kind that other sites could not show.
+    """
+    change = _comparable_change(event)
+    if not change or not others:
+        return None
+    start = event.span.start.floor("h")
+    hours = (event.span.end.ceil("h") - start) // HOUR
+    return _compare(change, _hourly_traffic(others, start, hours), slice(0, hours))
+
+
+def _hourly_traffic(sites: Sequence[SiteSummary], start: pd.Timestamp, hours: int) -> _HourlyTraffic:
+    return _HourlyTraffic(
+        names=np.array([site.site for site in sites], dtype=object),
+        observed=np.array([site.observed(start, hours) for site in sites]),
+        expected=np.array([site.expected(start, hours) for site in sites]),
+    )
+
+
+def _comparable_change(event: Event) -> float:
+    """Return the site's change in traffic, as a share; 0 if there is none that other sites could be compared with."""
     if event.measure or event.span.duration > _LONGEST_EVENT or event.cause in ("lasting_change", "clock_shift"):
-        return event
+        return 0
     # The pattern holds shares of each direction's traffic, and the whole site is taken to have two directions.
     directions = 1 if event.span.direction else 2
     change = sum(event.pattern) / directions
-    if abs(change) < _LEAST_CHANGE:
+    return change if abs(change) >= _LEAST_CHANGE else 0
+
+
+def _with_other_sites(event: Event, site: SiteSummary, traffic: _HourlyTraffic) -> Event:
+    change = _comparable_change(event)
+    if not change:
         return event
     fact = _compare(change, traffic, _hours_of(event.span, site))
     if fact is None:

@@ -14,7 +14,7 @@ from components.charts.timelines import Period
 # Up to this length, each day's peaks can be told apart on a screen.
 _LONGEST_BY_INTERVAL = 35 * DAY
 # A day has a total from this share of its usual traffic counted. The little that is missing is taken as usual.
-_LEAST_COUNTED = 0.9
+_LEAST_COUNTED = 0.75
 
 
 def days_to_draw(counts: SiteCounts, period: Period) -> SiteCounts | None:

@@ -69,16 +69,16 @@ def totals_chart(series: DailySeries, result: DailyResult, period: Period, marks
     ]
     residuals = {
         "type": "bar",
-        "name": "Residual",
+        "name": "Error",
         "x": stamps(days + _NOON),
         "y": numbers(result.residuals),
         "marker": {"color": MUTED},
         "showlegend": False,
     }
-    hint = "the band is two deviations about the expected; replacements have 90% intervals"
+    hint = "19 days in 20 should lie in the band"
     panels = [
         Panel(f"Daily totals, {series.label}", hint, "vehicles / day", traces, weight=3),
-        Panel("Residuals", "what the method leaves unexplained", "deviations", [residuals]),
+        Panel("Errors", "what the method leaves unexplained", "deviations", [residuals]),
     ]
     return timelines(panels, period, marks=marks, hovermode="closest")
 
@@ -117,7 +117,7 @@ def _event_markers(series: DailySeries, result: DailyResult) -> list[Trace]:
             "name": label,
             "x": stamps(series.days[first_days] + _NOON),
             "y": numbers(heights[first_days], 0),
-            "text": [f"{event.size:+,.0f} vehicles, statistic {event.statistic:.1f}" for event in events],
+            "text": [f"{event.size:+,.0f} vehicles, score {event.statistic:.1f}" for event in events],
             "hovertemplate": "%{text}",
             "marker": {"symbol": symbol, "size": 10, "color": colour, "line": {"color": "white", "width": 1}},
         }
@@ -175,9 +175,9 @@ def residual_autocorrelation(result: DailyResult) -> Figure:
     }
     return figure(
         [bars],
-        "Autocorrelation of the residuals",
-        "Bars inside the band are chance: the model has left no pattern.",
-        xaxis=axis("Lag in days", dtick=7),
+        "Pattern left in the errors",
+        "Bars inside the band are chance.",
+        xaxis=axis("Days apart", dtick=7),
         yaxis=axis("Correlation"),
         shapes=[chance_band],
     )

@@ -113,7 +113,7 @@ def histograms(values: pd.DataFrame, name: str, unit: str) -> Figure:
             "line": {"color": lane.colour, "shape": "hv", "width": 1.5},
         }
         traces.append(steps)
-    hint = "Normal data has one even hump."
+    hint = "The thresholds assume one even hump."
     return figure(traces, f"{name}: histograms", hint, xaxis=axis(unit), yaxis=axis("% of intervals"))
 
 
@@ -143,7 +143,7 @@ def normal_plots(values: pd.DataFrame, name: str) -> Figure:
     return figure(
         traces,
         f"{name}: normal Q-Q",
-        "Normal data follows the dashed line.",
+        "A bell curve would follow the dashed line.",
         xaxis=axis("Normal quantile"),
         yaxis=axis("Observed, in deviations"),
     )
@@ -184,7 +184,7 @@ def scatter_matrix(values: pd.DataFrame, name: str, unit: str) -> Figure:
     """Return a row of scatterplots, one for each pair of lanes."""
     pairs = list(combinations(values.columns, 2))[:_MOST_PAIRS]
     if not pairs:
-        return blank("A scatter matrix needs two lanes in this direction.")
+        return blank("Comparing pairs needs two lanes in this direction.")
     traces = []
     axes = {}
     width = 1 / len(pairs)
@@ -197,7 +197,7 @@ def scatter_matrix(values: pd.DataFrame, name: str, unit: str) -> Figure:
         domain = [position * width + label_room, (position + 1) * width - 0.01]
         axes[f"xaxis{suffix}"] = axis(escaped(x_lane), domain=domain, anchor=f"y{suffix}")
         axes[f"yaxis{suffix}"] = axis(escaped(y_lane), anchor=f"x{suffix}")
-    hint = f"In {unit}. The less a cloud is like an ellipse, the less the chi-square levels mean."
+    hint = f"In {unit}. A cloud unlike an ellipse makes 'rarer than' unreliable."
     return figure(traces, f"{name}: each pair of lanes", hint, **axes)
 
 
@@ -228,7 +228,7 @@ def against_chi_square(fit: LaneFit, name: str) -> Figure:
     return figure(
         [bars, curve],
         f"{name}: squared distances",
-        "Normal data follows the curve; dashes are 95% and 99%.",
+        "Theory is the curve; dashes are 1 in 20 and 1 in 100.",
         xaxis=axis(f"{_D_M}²"),
         yaxis=axis("Density"),
         shapes=[_level_mark(level_95), _level_mark(level_99)],
@@ -260,7 +260,7 @@ def chi_square_plot(fits: Mapping[str, LaneFit], name: str) -> Figure:
     return figure(
         traces,
         f"{name}: chi-square Q-Q",
-        "Points above the line are a heavier tail than chi-square.",
+        "Above the line, extremes are commoner than in theory.",
         xaxis=axis("Chi-square quantile"),
         yaxis=axis(f"Observed {_D_M}²"),
     )

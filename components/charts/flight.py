@@ -52,8 +52,8 @@ def split_and_inner_lane(counts: SiteCounts, direction: str, window: Period, foc
         traces.append(inner_line)
     if not traces or not len(times):
         return blank("This needs two directions or two lanes, with counts at this time.")
-    hint = "spikes in both at once suggest rubbernecking"
-    panel = Panel("Directional split and inner lane", hint, "%", traces, y_axis={"range": [0, 100]})
+    hint = "both spike if drivers slow to look"
+    panel = Panel("Split and inner lane", hint, "%", traces, y_axis={"range": [0, 100]})
     return timelines([panel], window, focus)
 
 
@@ -76,8 +76,8 @@ def bird_in_flight(counts: SiteCounts, direction: str, window: Period, focus: Pe
     frame_lines = [_linked_counts(labels, columns, values[frame], in_event[frame]) for frame in range(len(times))]
     animation = figure(
         [_all_frames(labels, values), frame_lines[first_frame]],
-        "The bird in flight",
-        "It rises and falls with its wings level; in an event, shown red, a wing drops.",
+        "Lanes together, as a bird in flight",
+        "Each wing is a lane. In an event, shown red, one drops.",
         xaxis=axis(type="category"),
         yaxis=axis(count_unit(counts), range=[0, 1.08 * float(np.nanmax(values)) + 1]),
         sliders=[_slider(frame_names, first_frame)],

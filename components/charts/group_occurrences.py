@@ -27,7 +27,7 @@ def occurrences_side_by_side(counts: SiteCounts, occurrences: Sequence[Occurrenc
     return small_charts(
         [_occurrence_chart(counts, each) for each in open_first(occurrences)[:MOST_CHARTS]],
         f"{shown_text(len(occurrences), 'occurrences')} side by side",
-        "Vehicles in the flagged lanes, solid, against the expected, dotted. The figure is the change where shaded.",
+        "Vehicles in the flagged lanes. Each figure is the change where shaded.",
     )
 
 

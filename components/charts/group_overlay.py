@@ -84,7 +84,7 @@ def overlaid(counts: SiteCounts, occurrences: Sequence[Occurrence], measure: str
     return figure(
         traces,
         f"{measure.capitalize() or 'Counts'}, {where}: {len(spans):,} occurrences overlaid",
-        "Each line is one day, in colour where it was flagged. The band holds what was expected on those days.",
+        "A line is a day, in colour where flagged. The band is what was expected.",
         xaxis=axis("Time of day", tickvals=ticks.tolist(), ticktext=[f"{tick % 24:02.0f}:00" for tick in ticks]),
         yaxis=axis(UNITS[measure] if measure else count_unit(counts), rangemode="tozero"),
         hovermode="closest",

@@ -123,9 +123,9 @@ def against_flow(counts: SiteCounts, name: str, columns: Sequence[int], period: 
             ringed.append(_lane_cloud(counts, name, column, points, in_event, marker) | {"showlegend": False})
     if not clouds:
         return blank(f"These lanes have no {name} in this period. Choose another direction or period.")
-    hint = f"A jam lies {_WHERE_JAMS_LIE[name]} the cloud; an undercount only moves to the left."
+    hint = f"A jam lies {_WHERE_JAMS_LIE[name]} the cloud, an undercount to its left."
     if event:
-        hint += " The event is ringed." if ringed else f" The event has no {name}."
+        hint += "\nThe event is ringed." if ringed else f"\nThe event has no {name}."
     return figure(
         clouds + ringed,
         f"{name.capitalize()} against flow",

@@ -158,7 +158,7 @@ def departures_map(matrix: DayMatrix) -> Figure:
     return figure(
         [trace],
         "Day by time of day",
-        "Blue is under the usual for that weekday, brown is over, white was left out. Click a day.",
+        "Blue is less than usual, brown more, white left out. Click a day.",
         xaxis=time_axis(showgrid=False),
         yaxis={**_clock_axis(), "showgrid": False},
     )
@@ -174,8 +174,14 @@ def scree(principal: PrincipalComponents) -> Figure:
         {"type": "bar", "name": "Each", "x": components, "y": numbers(percents), "marker": {"color": colours}},
         {"name": "Together", "x": components, "y": numbers(percents.cumsum()), "mode": "lines", "line": {"color": INK}},
     ]
-    hint = f"The first {principal.kept} reach {VARIANCE_KEPT:.0%} of the variance, and are kept."
-    return figure(traces, "Scree", hint, xaxis=axis("Component"), yaxis=axis("% of variance", range=[0, 101]))
+    hint = f"The first {principal.kept} reach {VARIANCE_KEPT:.0%} of how days differ, and are kept."
+    return figure(
+        traces,
+        "How many shapes matter (scree)",
+        hint,
+        xaxis=axis("Component"),
+        yaxis=axis("% of variance", range=[0, 101]),
+    )
 
 
 def loadings(matrix: DayMatrix, decomposition: Decomposition, name: str) -> Figure:
@@ -186,7 +192,7 @@ def loadings(matrix: DayMatrix, decomposition: Decomposition, name: str) -> Figu
     return figure(
         traces,
         f"{name} loadings",
-        "The shape that each of the first components stands for.",
+        "The shape of day that each component stands for.",
         xaxis=_clock_axis(),
         yaxis=axis("Loading", zeroline=True),
     )
@@ -221,15 +227,15 @@ def group_scatter(study: ProfileStudy) -> Figure:
     if not len(study.anomalous):
         return blank("No day is flagged, so there is nothing to group.")
     traces = [_group_points(study, group) for group in np.unique(study.groups).tolist()]
-    hint = "Days close together departed alike. Click one."
+    hint = "Days close together were odd in the same way. Click one."
     if len(traces) > 1:
         hint += f" Silhouette {study.silhouette:.2f}."
     return figure(
         traces,
         "Groups of flagged days",
         hint,
-        xaxis=axis("Component 1, vehicles"),
-        yaxis=axis("Component 2, vehicles"),
+        xaxis=axis("Main shape, vehicles"),
+        yaxis=axis("Second shape, vehicles"),
         hovermode="closest",
     )
 

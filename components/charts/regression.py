@@ -24,9 +24,9 @@ def regression_scatter(fit: PeriodFit, times: list[str], flagged: np.ndarray) ->
     return figure(
         [*_period_points(x, y, times, flagged), curve],
         f"Periods {escaped(fit.label)}",
-        "Each point is a period. The components are uncorrelated, so a linear fit is level.",
-        xaxis=axis("Component 1, vehicles"),
-        yaxis=axis("Component 2, vehicles"),
+        "A point is one day's period. Far from the line is unusual.",
+        xaxis=axis("Main shape, vehicles"),
+        yaxis=axis("Second shape, vehicles"),
         hovermode="closest",
     )
 
@@ -47,9 +47,9 @@ def influence_plot(fit: PeriodFit, times: list[str], flagged: np.ndarray) -> Fig
     return figure(
         _period_points(diagnostics.leverage, diagnostics.residuals, times, flagged, sizes),
         f"Influence {escaped(fit.label)}",
-        "Dashed lines are the usual limits; a larger point has a larger Cook's distance.",
-        xaxis=axis("Leverage"),
-        yaxis=axis("Standardised residual"),
+        "Past a dashed line is unusual. Large points sway the fit.",
+        xaxis=axis("How extreme its main shape is (leverage)"),
+        yaxis=axis("Distance from the line (residual)"),
         shapes=limits,
         hovermode="closest",
     )

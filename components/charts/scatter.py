@@ -89,7 +89,7 @@ def lane_scatter(
     return figure(
         traces,
         "Lane against lane",
-        "Outside the ellipses is unusual. Click a point to go to its time.",
+        "Outside the ellipses is unusual. Click a point.",
         xaxis=axis(f"{escaped(x_lane.label)}, {unit}", rangemode="nonnegative"),
         yaxis=axis(f"{escaped(y_lane.label)}, {unit}", rangemode="nonnegative"),
         hovermode="closest",

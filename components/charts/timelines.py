@@ -111,7 +111,7 @@ def timelines(
         "annotations": titles,
         "shapes": [_outline(focus)] if focus else [],
         "hovermode": "x unified",
-        "margin": {"l": 64, "r": 14, "t": 24, "b": 24 if fit_margins else 64, "autoexpand": fit_margins},
+        "margin": {"l": 70, "r": 14, "t": 24, "b": 24 if fit_margins else 64, "autoexpand": fit_margins},
     }
     return figure(traces, **{**defaults, **y_axes, **layout})
 

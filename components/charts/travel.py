@@ -92,7 +92,7 @@ def corridor_map(
     return figure(
         [trace],
         "The corridor over time",
-        "Darker is slower than usual, white has no reading, and incidents are outlined. Click to look closer.",
+        "Darker is slower than usual; white has no reading; incidents are outlined. Click one.",
         xaxis=time_axis(start, end, showgrid=False),
         yaxis=y_axis,
         shapes=[_incident_outline(row, names, edges) for row in incidents[:_MOST_OUTLINES]],
@@ -190,7 +190,7 @@ def ellipse_chart(counts: TravelTimes, probe: ProbeFit, focus: Period, across: s
     return figure(
         [cloud, ellipse, arrows],
         "The normal ellipse",
-        "An incident leaves it to the right, and comes back below.",
+        "An incident leaves to the right, and returns below.",
         xaxis=axis("Travel time, seconds", **log_scale),
         yaxis=axis(f"× {across}", **log_scale),
         hovermode="closest",
@@ -220,7 +220,7 @@ def speeds_chart(fixes: pd.DataFrame) -> Figure:
         {**_speeds(kept), "mode": "lines", "name": "Cleaned", "line": {"color": ACCENT, "width": 1.5}},
         {**_speeds(removed), "mode": "markers", "name": "Removed", "marker": cross},
     ]
-    hint = f"Hampel's identifier removed {len(removed)} of {len(fixes)} fixes. A stop is not an error."
+    hint = f"{len(removed)} of {len(fixes)} fixes were removed as spikes. A stop is not an error."
     return figure(traces, "Speeds of one trip", hint, xaxis=time_axis(), yaxis=axis("km/h", rangemode="tozero"))
 
 

@@ -1,18 +1,21 @@
 """The AADT and what the review did to it, as tables and words for the Report page and the report."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 
-from analytics.annual import NO_GRADE, PROVISIONAL_GRADE, Aadt, Derivation, share_text
+from analytics.annual import NO_GRADE, PROVISIONAL_GRADE, READY, Aadt, Derivation, readiness, share_text
 from analytics.counts import Lane
 from analytics.filling import OWN_LENDERS
-from analytics.wording import period_text
+from analytics.wording import counted, period_text
 from components.report.statistics import figure_text
 from components.server.shown import Table
 from components.shared.row_names import where_text
+
+# A range that reaches this far to either side is pointed out.
+_WIDE_RANGE = 0.1
 
 
 def vehicles_text(vehicles: float) -> str:
@@ -34,6 +37,13 @@ def aadt_sentence(figure: Aadt) -> str:
     return f"{text}."
 
 
+def wide_ranges_sentence(figures: Iterable[Aadt]) -> str:
+    """Say how many of the figures that wait for no decision are rough all the same; nothing if none is."""
+    ready = (figure for figure in figures if readiness(figure) == READY)
+    wide = sum(figure.high - figure.low > 2 * _WIDE_RANGE * figure.aadt for figure in ready)
+    return f"{wide:,} of the ready {'has' if wide == 1 else 'have'} a range over ±{_WIDE_RANGE:.0%}." if wide else ""
+
+
 def figures_table(figures: Sequence[Aadt]) -> Table:
     rows = [
         (
@@ -51,13 +61,19 @@ def figures_table(figures: Sequence[Aadt]) -> Table:
     return Table("Annual average daily traffic", "Vehicles a day, with a 90% range.", frame, default=",.10g")
 
 
-def changes_table(figure: Aadt, derivation: Derivation, lanes: Sequence[Lane]) -> Table:
-    """Return the steps from the counts as received to the figure. Real and rejected events change no count."""
+def changes_table(figure: Aadt, derivation: Derivation, lanes: Sequence[Lane], most: int | None = None) -> Table:
+    """Return the steps from the counts as received to the figure. Real and rejected events change no count.
+
+    Beyond the `most` largest, the decisions are given together.
+    """
     steps = [("As received", derivation.as_received if derivation.decisions else figure.aadt, ",.0f")]
-    for decision, change in derivation.decisions:
+    largest = sorted(derivation.decisions, key=lambda each: -abs(each.change))[:most]
+    for decision, change in (each for each in derivation.decisions if each in largest):
         span = decision.span
         where = where_text(span, lanes).replace("All", "all lanes")
         steps.append((f"{period_text(span.start, span.end)}, {where}", change, "+,.0f"))
+    if smaller := [each.change for each in derivation.decisions if each not in largest]:
+        steps.append((counted(len(smaller), "smaller decision"), sum(smaller), "+,.0f"))
     # Taken from the rounded figures, so that the column adds up.
     rest = np.round(figure.aadt) - sum(np.round(value) for _, value, _ in steps)
     if derivation.decisions and abs(rest) >= 1:

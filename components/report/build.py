@@ -1,23 +1,35 @@
 """Puts the report together as one HTML file."""
 
+import base64
+import gzip
 import importlib.metadata
-import importlib.resources
 import json
 from collections.abc import Collection, Sequence
+from functools import cache
 
 import jinja2
 import pandas as pd
 from markupsafe import Markup
 
+from analytics.counts import COUNTS
 from analytics.progress import stepwise
 from analytics.registry import METHODS
+from analytics.review import ReviewRow
 from analytics.settings import SETTINGS
 from analytics.wording import counted, day_text, period_text
 from components.charts.timelines import Period
-from components.report.sections import report_section
+from components.report.aadt_tables import vehicles_text
+from components.report.events import accepted_entries, presented_by_default
+from components.report.sections import Choice, report_section
+from components.report.summary import summary_page
+from components.server.routes import PLOTLY_FILE
 from components.shared.theme import Figure
+from components.shared.threshold_control import threshold_words
 from data.study import Study
 from data.workspace import StoredSite, stored_report_items
+
+# All the events' charts together may take this much, which keeps forty sites under 10 MB with plotly.js too.
+_CHART_BYTES = 5_000_000
 
 
 def report_html(
@@ -27,11 +39,29 @@ def report_html(
     period: Period,
     left_out: Collection[str] = (),
     title: str = "",
+    presented: Collection[str] | None = None,
 ) -> str:
-    """Return the report. `left_out` has the ids of accepted events, and the tokens of added views, to omit."""
-    groups = stepwise(_grouped(sites), lambda group: group[0].group_name)
-    sections = [report_section(study, group, method, period, left_out) for group in groups]
-    items = stored_report_items(study.workspace, {site.name for site in sites})
+    """Return the report.
+
+    `left_out` and `presented` have ids of accepted events, and tokens of added views. By default the presentation has
+    the main events and all the views.
+    """
+    rows = rows_by_site(study, sites, method, period)
+    entries = [entry for site in sites for entry in accepted_entries(site, rows[site.name]) if entry.id not in left_out]
+    items = stored_report_items(study.workspace, set(rows))
+    if presented is None:
+        presented = {*presented_by_default(entries), *items}
+    if names := [site.name for site in sites if site.kind == COUNTS]:
+        # Asked for together, so that they are worked out on all the cores.
+        study.cleaner().aadt(names)
+        study.cleaner().statistics(names)
+    groups = _grouped(sites)
+    choice = Choice(entries, presented, _CHART_BYTES // len(groups))
+    sections = [
+        report_section(study, group, rows, period, choice)
+        for group in stepwise(groups, lambda group: group[0].group_name)
+    ]
+    added = [{**item, "is_presented": token in presented} for token, item in items.items() if token not in left_out]
     subject = sections[0]["name"] if len(sections) == 1 else counted(len(sections), "site")
     start, end = period
     return _template().render(
@@ -40,12 +70,18 @@ def report_html(
         written=day_text(pd.Timestamp.now()),
         version=importlib.metadata.version("lanewatch"),
         is_demo=study.is_demo,
+        summary=summary_page(study, sites, rows, entries, period),
         sites=sections,
-        added_items=[item for token, item in items.items() if token not in left_out],
+        added_items=added,
         method=_method_description(study, method),
         inputs=_input_files(study, sites),
-        plotly=_plotly_script(),
+        plotly=_packed_plotly() if any("figure" in item for item in added) else "",
     )
+
+
+def rows_by_site(study: Study, sites: Sequence[StoredSite], method: str, period: Period) -> dict[str, list[ReviewRow]]:
+    rows = study.all_rows([site.name for site in sites], method)
+    return {name: [row for row in of_site if row.extent.overlaps(*period)] for name, of_site in rows.items()}
 
 
 def _grouped(sites: Sequence[StoredSite]) -> list[list[StoredSite]]:
@@ -63,7 +99,8 @@ def _method_description(study: Study, name: str) -> dict[str, str]:
     for setting in method.settings:
         default = method.threshold if setting == "threshold" else SETTINGS[setting].shown
         if value := saved.get(setting) or default:
-            settings.append(f"{SETTINGS[setting].label.lower()} {value}")
+            words = threshold_words(value) if setting in ("threshold", "shoulder") else value
+            settings.append(f"{SETTINGS[setting].label.lower()}: {words}")
     return {"title": method.title, "description": method.description, "settings": "; ".join(settings)}
 
 
@@ -83,6 +120,7 @@ def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("components", "report"), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
+    environment.filters["vehicles"] = vehicles_text
     environment.filters["as_json"] = _figure_json
     return environment.get_template("report.html")
 
@@ -95,7 +133,7 @@ def _figure_json(figure: Figure) -> Markup:
     return Markup(text.replace("<", "\\u003c"))
 
 
-def _plotly_script() -> Markup:
-    """Return all of plotly.js, which goes into the file so that it opens offline."""
-    script = importlib.resources.files("plotly") / "package_data" / "plotly.min.js"
-    return Markup(script.read_text(encoding="utf-8"))
+@cache
+def _packed_plotly() -> str:
+    """Return plotly.js, compressed. It draws the views that were added, and is in the file so that it opens offline."""
+    return base64.b64encode(gzip.compress(PLOTLY_FILE.read_bytes(), mtime=0)).decode()

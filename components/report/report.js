@@ -1,44 +1,57 @@
 const STATIC_CONFIG = { staticPlot: true, displayModeBar: false };
-// The presentation enlarges type for the back of the room. A smaller size belongs to a marker, and is left alone.
-const SMALLEST_TYPE = 11;
-const TYPE_SCALE = 1.4;
+// The presentation enlarges type for the back of the room.
+const TYPE_SCALE = 1.6;
 const STEP_OF_KEY = { ArrowRight: 1, ArrowDown: 1, PageDown: 1, " ": 1, ArrowLeft: -1, ArrowUp: -1, PageUp: -1 };
+const byId = (id) => document.getElementById(id);
 
-function figureIn(element, reviver) {
-  return JSON.parse(element.querySelector("script").textContent, reviver);
+// Only the views that were added from the dashboard need Plotly, which is in this file, compressed.
+async function loadPlotly() {
+  if (!byId("plotly")) return;
+  const packed = Uint8Array.from(atob(byId("plotly").textContent), (letter) => letter.charCodeAt(0));
+  const script = document.createElement("script");
+  script.text = await new Response(new Blob([packed]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
+  document.head.append(script);
 }
 
-function sizeOf(holder) {
-  return { width: holder.clientWidth, height: holder.clientHeight };
+function enlarged(name, value) {
+  if (/font$/.test(name) && value.size) return { ...value, size: value.size * TYPE_SCALE };
+  if (name === "margin") return { l: 110, r: 24, t: value.t * TYPE_SCALE + 10, b: 100 };
+  const isLabel = name === "text" && typeof value === "string";
+  return isLabel ? value.replace("<span style='font-size:11.5px;", "<span style='font-size:18px;") : value;
 }
 
-for (const holder of document.querySelectorAll("main .chart")) {
-  const { data, layout } = figureIn(holder);
-  const plot = holder.appendChild(document.createElement("div"));
-  Plotly.newPlot(plot, data, { ...layout, ...sizeOf(holder) }, STATIC_CONFIG);
+function drawPlot(holder, reviver) {
+  const { data, layout } = JSON.parse(holder.querySelector("script").textContent, reviver);
+  holder.querySelector("div")?.remove();
+  const size = { width: holder.clientWidth, height: holder.clientHeight };
+  Plotly.newPlot(holder.appendChild(document.createElement("div")), data, { ...layout, ...size }, STATIC_CONFIG);
 }
 
-// The presentation steps through the accepted events, full screen.
-const events = [...document.querySelectorAll("main .event")];
-const stage = document.getElementById("stage");
+const plotlyLoaded = loadPlotly();
+plotlyLoaded.then(() => document.querySelectorAll("main .plot").forEach((holder) => drawPlot(holder)));
+
+// The presentation steps through the chosen events and views, full screen.
+const slides = [...document.querySelectorAll("main .slide")];
+const stage = byId("stage");
 let position = 0;
 
-function enlargeType(name, value) {
-  return name === "size" && value >= SMALLEST_TYPE ? value * TYPE_SCALE : value;
+async function show(wanted) {
+  position = Math.min(Math.max(wanted, 0), slides.length - 1);
+  const slide = slides[position].cloneNode(true);
+  stage.hidden = false;
+  document.querySelector("main").inert = true;
+  stage.focus();
+  byId("stage-site").textContent = slide.dataset.site;
+  byId("stage-slide").replaceChildren(slide);
+  byId("stage-place").textContent = `${position + 1} of ${slides.length} · arrow keys to move, Esc to leave`;
+  await plotlyLoaded;
+  if (slide.isConnected) slide.querySelectorAll(".plot").forEach((holder) => drawPlot(holder, enlarged));
 }
 
-function show(wanted) {
-  position = Math.min(Math.max(wanted, 0), events.length - 1);
-  const event = events[position];
-  const words = [...event.querySelectorAll("h4, p")].map((part) => part.cloneNode(true));
-  stage.hidden = false;
-  document.getElementById("stage-site").textContent = event.dataset.site;
-  document.getElementById("stage-words").replaceChildren(...words);
-  document.getElementById("stage-place").textContent = `${position + 1} of ${events.length} · arrow keys to move, Esc to leave`;
-  const { data, layout } = figureIn(event, enlargeType);
-  const holder = document.getElementById("stage-chart");
-  const margin = { ...layout.margin, t: 44 };
-  Plotly.react(holder, data, { ...layout, margin, ...sizeOf(holder) }, STATIC_CONFIG);
+function leave() {
+  stage.hidden = true;
+  document.querySelector("main").inert = false;
+  byId("present").focus();
 }
 
 // Browsers allow this only after a key or click. If it is refused, the presentation fills the window.
@@ -46,27 +59,26 @@ function enterFullScreen() {
   if (!document.fullscreenElement) document.documentElement.requestFullscreen?.().catch(() => {});
 }
 
-const present = document.getElementById("present");
-present.hidden = !events.length;
-present.onclick = () => {
+byId("present").hidden = !slides.length;
+byId("present").onclick = () => {
   show(0);
   enterFullScreen();
 };
-document.getElementById("print").onclick = () => print();
+byId("print").onclick = () => print();
 stage.onclick = () => show(position + 1);
 addEventListener("resize", () => {
   if (!stage.hidden) show(position);
 });
 addEventListener("fullscreenchange", () => {
-  if (!document.fullscreenElement) stage.hidden = true;
+  if (!document.fullscreenElement) leave();
 });
 addEventListener("keydown", (event) => {
   if (stage.hidden) return;
-  if (event.key === "Escape") stage.hidden = true;
-  const step = STEP_OF_KEY[event.key];
+  if (event.key === "Escape") leave();
+  const step = { ...STEP_OF_KEY, Home: -slides.length, End: slides.length }[event.key];
   if (!step) return;
   event.preventDefault();
   enterFullScreen();
   show(position + step);
 });
-if (location.hash === "#present" && events.length) show(0);
+if (location.hash === "#present" && slides.length) show(0);

@@ -1,11 +1,7 @@
 """The sentences that sum up a site in the report."""
 
-from collections import Counter
-from collections.abc import Sequence
-
 from analytics.counts import SiteCounts
 from analytics.filling import BY_SOURCE, CONDITIONAL, MEASURED, OTHER_LANES, TYPED, UNKNOWN
-from analytics.review import OPEN, ReviewRow
 from analytics.wording import counted, duration_text, listed
 from components.charts.timelines import Period
 from data.runner import SiteStatistics
@@ -17,12 +13,6 @@ _SOURCE_WORDS = {
     OTHER_LANES: "taken from the other lanes, as their own has no usable count",
     UNKNOWN: "left empty, with nothing to estimate them from",
 }
-_STATUS_WORDS = {
-    "real": "accepted as real traffic",
-    "faulty": "accepted as faulty data",
-    "rejected": "rejected",
-    OPEN: "still open",
-}
 # Beyond this many lanes, the rest are given as a number.
 _MOST_LANES_NAMED = 12
 
@@ -33,18 +23,6 @@ def coverage_sentence(counts: SiteCounts, period: Period) -> str:
     present = coverage.mean() if len(coverage) else 0
     lanes = listed((lane.label for lane in counts.lanes), _MOST_LANES_NAMED)
     return f"{lanes}; counted every {duration_text(counts.interval)}, with {present:.1%} of the counts present."
-
-
-def review_sentence(rows: Sequence[ReviewRow]) -> str:
-    if not rows:
-        return "Nothing unusual was flagged."
-    tally = Counter(row.status for row in rows)
-    parts = []
-    for status, words in _STATUS_WORDS.items():
-        if number := tally[status]:
-            verb = "is" if number == 1 else "are"
-            parts.append(f"{number:,} {verb} {words}")
-    return f"Of {counted(len(rows), 'unusual period')}, {listed(parts)}."
 
 
 def estimates_sentence(statistics: SiteStatistics) -> str:

@@ -16,7 +16,7 @@ from data.runner import SiteStatistics
 _NO_FIGURE = "–"
 # The columns of the table of formulas: a heading, the field of AnnualStatistics, and its format.
 _FORMULA_COLUMNS = (
-    ("Mean complete day", "aadt_simple", ",.0f"),
+    ("Mean day", "aadt_simple", ",.0f"),
     ("AASHTO", "aadt_aashto", ",.0f"),
     ("FHWA", "aadt_fhwa", ",.0f"),
     ("30th hour", "hour30", ",.0f"),
@@ -53,34 +53,26 @@ def _direction_name(annual: AnnualStatistics) -> str:
     return annual.direction or "Whole site"
 
 
-def _both_figures(measured: float, filled: float, form: str = ",.0f") -> str:
-    """Return the measured figure, with the filled one in brackets."""
-    if math.isnan(measured) and math.isnan(filled):
-        return _NO_FIGURE
-    return f"{figure_text(measured, form)} ({figure_text(filled, form)})"
-
-
-def formulas_table(sites: Sequence[SiteStatistics], years: range) -> Table:
+def formulas_table(sites: Sequence[SiteStatistics], years: range, with_estimates: bool) -> Table:
+    """Return the formulas on the measured counts alone, or with gaps and faulty counts estimated."""
     names_sites = len(sites) > 1
     rows = []
     for site in sites:
         site_cell = {"Site": site.site} if names_sites else {}
-        rows += [site_cell | _formulas_row(measured, filled) for measured, filled in measured_and_filled(site, years)]
-    title = "The three formulas and the design hour"
-    hint = (
-        "For those who must report by a formula; the site's figure is under AADT. Measured counts alone come first, "
-        "and gaps can bias them; in brackets, with gaps and faulty counts estimated."
-    )
-    return Table(title, hint, pd.DataFrame(rows), {"Estimated": ".1%"}, leading_text_columns=3 if names_sites else 2)
-
-
-def _formulas_row(measured: AnnualStatistics, filled: AnnualStatistics) -> dict[str, Any]:
-    row: dict[str, Any] = {"Year": str(measured.year), "Direction": _direction_name(measured)}
-    for heading, name, form in _FORMULA_COLUMNS:
-        row[heading] = _both_figures(getattr(measured, name), getattr(filled, name), form)
-    row["Complete days"] = measured.complete_days
-    row["Estimated"] = filled.estimated_share
-    return row
+        for measured, filled in measured_and_filled(site, years):
+            annual = filled if with_estimates else measured
+            row = site_cell | {"Year": str(annual.year), "Direction": _direction_name(annual)}
+            figures = {heading: getattr(annual, name) for heading, name, _ in _FORMULA_COLUMNS}
+            basis = {"Estimated": filled.estimated_share} if with_estimates else {"Whole days": annual.complete_days}
+            rows.append({**row, **figures, **basis})
+    if with_estimates:
+        title = "The standard formulas, with gaps and faulty counts estimated"
+        hint = "For those who must report by a formula. The site's own figure is under AADT."
+    else:
+        title = "The standard formulas, from measured counts alone"
+        hint = "Gaps can bias these. A dash means that too little was measured for that formula."
+    formats = {heading: form for heading, _, form in _FORMULA_COLUMNS} | {"Estimated": ".1%"}
+    return Table(title, hint, pd.DataFrame(rows), formats, leading_text_columns=3 if names_sites else 2)
 
 
 def factor_tables(filled: AnnualStatistics, aadt: float) -> list[Table]:
@@ -102,23 +94,21 @@ def factor_tables(filled: AnnualStatistics, aadt: float) -> list[Table]:
     return tables
 
 
-def design_hour_table(statistics: SiteStatistics, figures: Sequence[Aadt]) -> Table:
-    """Return the 30th highest hour of the clean counts, for each of the figures."""
+def directions_table(statistics: SiteStatistics, figures: Sequence[Aadt]) -> Table:
+    """Return one year's figures by direction, each with its design hour and peaks. Empty columns are left out."""
     filled = {(annual.direction, annual.year): annual for annual in statistics.filled}
-    rows = [
-        (
-            str(figure.year),
-            _direction_name(annual),
-            annual.hour30,
-            annual.hour30 / figure.aadt if figure.aadt else math.nan,
-            annual.d30,
-        )
-        for figure in figures
-        if (annual := filled.get((figure.direction, figure.year)))
-    ]
-    frame = pd.DataFrame(rows, columns=["Year", "Direction", "30th hour", "K30", "D30"])
-    hint = "It needs most of a year, and its busy season, to be measured."
-    return Table("Design hour", hint, frame, {"30th hour": ",.0f", "K30": ".1%", "D30": ".0%"})
+    rows = []
+    for figure in figures:
+        row: dict[str, Any] = {"Direction": figure.direction or "Whole site", "AADT": figure.aadt}
+        row |= {"Low": figure.low, "High": figure.high}
+        if annual := filled.get((figure.direction, figure.year)):
+            share = annual.hour30 / figure.aadt if figure.aadt else math.nan
+            row |= {"30th hour": annual.hour30, "K30": share, "D30": annual.d30, **_peak_cells(annual)}
+        rows.append(row)
+    frame = pd.DataFrame(rows).dropna(axis="columns", how="all")
+    formats = {"30th hour": ",.0f", "K30": ".1%", "D30": ".0%"}
+    hint = "Vehicles a day, with the 90% range. Peaks are of an average working day."
+    return Table("Annual average daily traffic", hint, frame, formats, ",.10g", leading_text_columns=1)
 
 
 def peak_table(site: SiteStatistics, years: range) -> Table:
@@ -126,30 +116,28 @@ def peak_table(site: SiteStatistics, years: range) -> Table:
         {
             "Year": str(measured.year),
             "Direction": _direction_name(measured),
-            "Morning peak": _peak_text(measured, filled, _MORNING),
-            "Evening peak": _peak_text(measured, filled, _EVENING),
+            **_peak_cells(filled),
             "Highest measured hour": _highest_hour_text(measured),
         }
         for measured, filled in measured_and_filled(site, years)
     ]
-    hint = "The start of the busiest hour on an average working day, and its vehicles."
+    hint = "Vehicles in the busiest hour of an average working day, with gaps estimated."
     return Table("Peak hours", hint, pd.DataFrame(rows))
 
 
-def _peak_text(measured: AnnualStatistics, filled: AnnualStatistics, hours: slice) -> str:
-    averages = measured.hourly.loc[hours]
-    if averages.empty:
-        return _NO_FIGURE
-    busiest = averages.idxmax()
-    vehicles = _both_figures(averages.max(), filled.hourly.get(busiest, math.nan))
-    return f"{busiest:02}:00, {vehicles}"
+def _peak_cells(annual: AnnualStatistics) -> dict[str, str | None]:
+    cells = {}
+    for heading, hours in (("Morning peak", _MORNING), ("Evening peak", _EVENING)):
+        averages = annual.hourly.loc[hours].dropna()
+        cells[heading] = f"{averages.max():,.0f} at {averages.idxmax():02}:00" if len(averages) else None
+    return cells
 
 
 def _highest_hour_text(annual: AnnualStatistics) -> str:
     if not annual.highest_hour:
         return _NO_FIGURE
     start, vehicles = annual.highest_hour
-    return f"{start:%a %d %b %H:%M}, {vehicles:,.0f}"
+    return f"{vehicles:,.0f} on {start.day} {start:%b, %H:%M}"
 
 
 def statistics_remarks(site: SiteStatistics, years: range) -> list[str]:

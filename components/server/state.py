@@ -38,7 +38,7 @@ class AppState:
 
 def _demo_workspace(user_workspace: Workspace) -> Workspace:
     """Return a separate workspace inside the user's, so that practice decisions never mix with real ones."""
-    from data.demo import simulate
+    from data.demo import demo_positions, simulate
 
     workspace = Workspace(user_workspace.folder / "demo")
     if workspace.is_empty():
@@ -46,6 +46,7 @@ def _demo_workspace(user_workspace: Workspace) -> Workspace:
         for segment, (site, direction) in simulation.links.items():
             set_link(workspace, segment, site, direction)
         import_reading(workspace, Reading([*simulation.sites, *simulation.segments, *simulation.short_counts]))
+        workspace.set_details(demo_positions([site.site for site in (*simulation.sites, *simulation.short_counts)]))
         workspace.save_setting(_HAS_SHORT_COUNTS, True)
     elif not workspace.setting(_HAS_SHORT_COUNTS):
         import_reading(workspace, Reading(list(simulate().short_counts)))

@@ -10,7 +10,7 @@ from dash import Input, Output, dcc, html
 
 from analytics.counts import DAY
 from components.shared.address import ALL_SITES, View
-from components.shared.widgets import Component, action, button, icon, link
+from components.shared.widgets import Component, action, button, icon, link, spoken
 
 # What `contents` fills, in its order.
 OUTPUTS = (
@@ -23,18 +23,26 @@ OUTPUTS = (
 
 def layout() -> Component:
     site = dcc.Dropdown(id="site", clearable=False, maxHeight=420)
-    reviewer = dbc.Input(id="reviewer", value=_login_name(), size="sm", persistence=True, placeholder="Your name")
+    reviewer = dbc.Input(id="reviewer", value=_login_name(), size="sm", persistence=True, placeholder="Name")
     choices = [
         html.Span(id="demo-label"),
         html.Label([html.Span("Site", className="visually-hidden"), site], className="site-choice"),
         html.Label(["From", _date_input("from")]),
         html.Label(["to", _date_input("to")]),
-        button(icon("arrows-angle-expand"), title="Show the whole period", **action("wholePeriod")),
-        html.Label([icon("person"), reviewer], title="Your name, as recorded with your decisions"),
+        button(
+            icon("arrows-angle-expand"),
+            title="Show the whole period",
+            **spoken("Show the whole period"),
+            **action("wholePeriod"),
+        ),
+        html.Label(
+            [icon("person"), html.Span("Your name", className="visually-hidden"), reviewer],
+            title="Your name, as recorded with your decisions",
+        ),
     ]
     parts = [
         html.Span([icon("sign-merge-right"), " Lanewatch"], className="brand"),
-        html.Nav(id="pages"),
+        html.Nav(id="pages", **spoken("Pages")),
         html.Div(choices, className="bar-choices"),
         dcc.Store(id="bar-values"),
     ]

@@ -38,7 +38,7 @@ def setting_control(view: View, method_name: str, name: str, label: str = "") ->
 
 
 def _choice_label(choice: str) -> str:
-    return choice.replace("-", " ").capitalize().replace("Mcd", "MCD")
+    return choice.replace("-", " ").capitalize().replace("Mcd", "Most robust (MCD)")
 
 
 def _help(name: str) -> str:

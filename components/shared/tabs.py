@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dash import html
 
 from components.shared.address import View
-from components.shared.widgets import Component, link
+from components.shared.widgets import Component, link, spoken
 
 # By each tab's name in the URL: its title, and the function that lays it out.
 Tabs = Mapping[str, tuple[str, Callable[[View], Component]]]
@@ -18,4 +18,4 @@ def tabbed(view: View, tabs: Tabs) -> Component:
     links = [link(title, view.path, "current" if name == chosen else "", tab=name) for name, (title, _) in tabs.items()]
     _, layout = tabs[chosen]
     body = html.Div(layout(view), className="tab-body")
-    return html.Div([html.Nav(links, className="tabs"), body], className="tabbed")
+    return html.Div([html.Nav(links, className="tabs", **spoken("Views of this page")), body], className="tabbed")

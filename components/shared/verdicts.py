@@ -7,7 +7,7 @@ from typing import Any
 from dash import html
 
 from analytics.counts import Span
-from analytics.explain import cause_label
+from analytics.explain import cause_label, evidence_points, headline
 from analytics.flagging import Event
 from analytics.review import OPEN, ReviewRow, review_rows
 from analytics.wording import period_text
@@ -129,5 +129,11 @@ def _event_item(view: View, row: ReviewRow, method: str, labels: Mapping[str, st
         link(period_text(extent.start, extent.end), path, **query),
         html.Span(f"{kind} · score {event.score:.1f}", className="hint"),
     ]
-    parts = [html.Div(heading, className="headline"), html.P(event.reason), verdict_buttons(view, [row])]
+    facts = "\n".join([*(point.text for point in evidence_points(event)), event.suggestion])
+    parts = [
+        html.Div(heading, className="headline"),
+        html.Strong(headline(event)),
+        html.P(facts),
+        verdict_buttons(view, [row]),
+    ]
     return html.Li(parts, className="" if row.status == OPEN else "decided")

@@ -38,9 +38,9 @@ def live_chart(id: str, className: str = "") -> Component:
     return html.Div(id=id, className=className)
 
 
-def meter(id: str, label: str) -> Component:
+def meter(id: str, label: str, hidden: bool = False) -> Component:
     """Return a progress bar, from 0 to 1. `label` names it for a screen reader."""
-    return html.Progress(id=id, value="0", max=1, **spoken(label))
+    return html.Progress(id=id, value="0", max=1, hidden=hidden, **spoken(label))
 
 
 def spoken(label: str) -> dict[str, Any]:

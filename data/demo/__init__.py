@@ -4,5 +4,6 @@ A seed always gives the same data, so the order of the random draws must not cha
 """
 
 from data.demo.corridor import simulate
+from data.demo.positions import demo_positions
 
-__all__ = ["simulate"]
+__all__ = ["demo_positions", "simulate"]

@@ -3,7 +3,7 @@
 from data.runner.annual_measures import SiteMeasures, has_annual_measures
 from data.runner.cleaning import Cleaner
 from data.runner.cleaning_tasks import SiteStatistics
-from data.runner.disk_cache import DiskCache
+from data.runner.disk_cache import DiskCache, digest_of
 from data.runner.jobs import Job, Jobs
 from data.runner.methods import MethodRunner
 from data.runner.sites import SiteSet
@@ -20,6 +20,7 @@ __all__ = [
     "SiteSet",
     "SiteStatistics",
     "Workers",
+    "digest_of",
     "has_annual_measures",
     "sources_of",
     "stored_sources",

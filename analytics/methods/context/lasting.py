@@ -71,9 +71,7 @@ class LastingChange(Fact):
     is_like_a_fault: bool = False
 
     def gist(self) -> str:
-        change = self.comparison.gist()
-        preposition = "until" if self.comparison.reference == "later" else "from"
-        return change and f"{change} {preposition} {day_text(self.day)}"
+        return self.comparison.gist()
 
     def sentence(self) -> str:
         preposition = "Until" if self.comparison.reference == "later" else "From"

@@ -113,14 +113,14 @@ DAILY_METHODS = (
     _method(
         "arima",
         "Days: typed events",
-        "ARIMA with Tsay's search, which tells seven kinds of event apart and gives each its day and size.",
+        "Tells one odd day from a lasting step and five other kinds, each with its size (ARIMA with Tsay's search).",
         CRITICAL,
         extra_settings=("order",),
     ),
     _method(
         "arima-residual",
         "Days: ARIMA residuals",
-        "Flags days whose one-step error is over three standard deviations.",
+        "Flags days that are far from what the days before predict.",
         RESIDUAL_CUTOFF,
         extra_settings=("order",),
     ),
@@ -134,13 +134,13 @@ DAILY_METHODS = (
     _method(
         "influence",
         "Days: influence",
-        "Flags days with a large influence on the autocorrelations.",
+        "Flags days that distort how each day follows from those before (the autocorrelations).",
         INFLUENCE_CUTOFF,
     ),
     _method(
         "acf-deletion",
         "Days: autocorrelation change",
-        "Flags days and groups whose deletion changes the autocorrelations.",
+        "Flags days and runs of days without which the day-to-day pattern would be another.",
         DELETION_CUTOFF,
         extra_settings=("group",),
     ),
@@ -168,13 +168,13 @@ DAILY_METHODS = (
     _method(
         "setar",
         "Days: two regimes",
-        "A self-exciting threshold autoregression, with one rule for low traffic and one for high.",
+        "Predicts each day by one rule after low traffic and another after high (SETAR).",
         AUTOREGRESSION_CUTOFF,
     ),
     _method(
         "var",
         "Days: with neighbours",
-        "A vector autoregression over the site's directions and neighbouring sites.",
+        "Predicts each day from the site's directions and from neighbouring sites (VAR).",
         AUTOREGRESSION_CUTOFF,
         extra_settings=("neighbours",),
         uses_network=True,

@@ -130,8 +130,8 @@ def fairness(fit: LaneFit, nominal: float = 0.01) -> str:
     else:
         verdict = "too strict"
     return (
-        f"The chi-square threshold is {verdict} here: it should flag {nominal:.0%} of intervals and flags "
-        f"{observed:.1%}, and exactly {nominal:.0%} takes a d_m of {empirical_cutoff(fit, nominal):.2f}."
+        f"'Rarer than 1 in {1 / nominal:.0f}' is {verdict} here: it should flag {nominal:.0%} of intervals and flags "
+        f"{observed:.1%}. Exactly {nominal:.0%} takes a score of {empirical_cutoff(fit, nominal):.2f}."
     )
 
 

@@ -45,7 +45,7 @@ class DeadLane(Fact):
     observed: float
 
     def gist(self) -> str:
-        return f"{lanes_text([self.lane])} is dead"
+        return f"{lanes_text([self.lane])} read zero"
 
     def sentence(self) -> str:
         how_often = "nearly all the time" if self.observed else "all the time"

@@ -38,7 +38,7 @@ _EMPTY = {
 def layout(view: View) -> Component:
     titles = {name: METHODS[name].title for name in view.methods}
     controls = [
-        labelled("Truth", switch("accuracy-truth", _TRUTHS, persistence=True, persistence_type="session")),
+        labelled("Compare with", switch("accuracy-truth", _TRUTHS, persistence=True, persistence_type="session")),
         labelled("Curve for", select("accuracy-method", titles, view.method)),
         dbc.Checkbox(id="accuracy-slow", label="Include the two slow daily methods", value=False),
     ]
@@ -66,7 +66,7 @@ def _show(view: View, truth: str, method: str, with_slow: bool, _saved: float) -
     table_side = card(html.Div([detection_table(measurement, method), *refusals], className="scroll"))
     curve_side = card(
         chart("accuracy-curve", threshold_chart(measurement, method), 330),
-        html.H2("What this truth cannot show"),
+        html.H2("What this comparison cannot show"),
         html.P(_LIMITS[truth], className="hint"),
         offer,
     )

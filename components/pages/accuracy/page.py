@@ -13,7 +13,7 @@ _TABS = {
     "detection": ("Finding events", detection.layout),
     "filling": ("Filling gaps", filling.layout),
     "short": ("Short counts", short_counts.layout),
-    "stability": ("Stability of distances", stability.layout),
+    "stability": ("Stability of the lane methods", stability.layout),
 }
 
 

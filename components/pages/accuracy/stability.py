@@ -68,7 +68,7 @@ def _show(view: View, _saved: float) -> Component:
 
 def _agreement_chart(trials: pd.DataFrame) -> Figure:
     agreement = trials.pivot(index="% kept", columns="How", values="% agreement")
-    hint = "Fitted on a part, then run on all: of what it or the full fit flags, the share that both do."
+    hint = "How far the flags agree when only part of the data is learnt from."
     x_axis = axis("% of the data kept", type="log", tickvals=agreement.index.tolist())
     return lines_of(agreement, "Agreement with less data", hint, x_axis, "%")
 
@@ -81,7 +81,7 @@ def _trials_table(trials: pd.DataFrame) -> Table:
 def _spread_chart(monthly: pd.DataFrame, columns: list[int], unit: str) -> Figure:
     # The last column is the correlation.
     deviations = monthly.iloc[:, :-1]
-    hint = "Level lines mean a stable covariance."
+    hint = "Level lines mean that the lanes vary alike all year."
     x_axis = axis(type="category", nticks=8)
     colours = [colour(column) for column in columns]
     return lines_of(deviations, "Spread by month", hint, x_axis, f"Standard deviation, {unit}", colours)
@@ -89,14 +89,14 @@ def _spread_chart(monthly: pd.DataFrame, columns: list[int], unit: str) -> Figur
 
 def _tests_table(tests: pd.DataFrame) -> Table:
     hint = (
-        "Box's M assumes normal, independent rows and so rejects nearly always; trust the p from resampling whole days."
+        "A p under 0.05 says no. Trust the one from resampling days: the textbook test, Box's M, nearly always says no."
     )
-    return Table("Is the covariance stable?", hint, tests, {"Box's M": ",.0f"}, ".3f")
+    return Table("Do the lanes vary alike in every month?", hint, tests, {"Box's M": ",.0f"}, ".3f")
 
 
 def _monthly_table(monthly: pd.DataFrame) -> Table:
     hint = "Each lane's standard deviation, and the mean correlation between them."
-    return Table("Covariance by month", hint, monthly.rename_axis("Month").reset_index())
+    return Table("Spread and correlation by month", hint, monthly.rename_axis("Month").reset_index())
 
 
 def _clock_change_card(view: View, counts: SiteCounts, fit: LaneFit) -> Component:

@@ -30,7 +30,7 @@ _MOST_DAYS = 80
 
 def layout(view: View) -> Component:
     with_slow = dbc.Checkbox(
-        id="compare-slow", label="Include leave k out and add in, which refit the model for every day", value=False
+        id="compare-slow", label="Include the two slow methods, which refit the model for every day", value=False
     )
     controls = [direction_choice(view), with_slow, html.Span(className="grow"), undo_button()]
     return html.Div([html.Div(controls, className="toolbar"), slow_part("compare", "compare-grid")], className="stack")

@@ -24,7 +24,12 @@ from components.shared.theme import blank
 from components.shared.verdicts import span_rows, verdict_buttons
 from components.shared.widgets import Component, card, chart, notice, remarks
 
-_METHODS = {"any": "Any of the three", "pca": "PCA", "fa": "Factor analysis", "ica": "ICA"}
+_METHODS = {
+    "any": "Any of the three",
+    "pca": "Main shapes (PCA)",
+    "fa": "Shared factors (FA)",
+    "ica": "Independent shapes (ICA)",
+}
 _DAY_KINDS = {"all": "All days", "weekdays": "Working days", "weekends": "Weekends"}
 # A group names this many of its days, to keep to a line or two.
 _MOST_DAYS_NAMED = 4
@@ -91,7 +96,7 @@ def _show(view: View, _part_id: str) -> Component:
 
 def _convergence_notes(profiles: ProfileStudy) -> list[str]:
     return [
-        f"{method.upper()} did not converge here; its flags are from its last step."
+        f"{method.upper()} did not settle on an answer here, so its flags are less sure."
         for method, decomposition in profiles.decompositions.items()
         if not decomposition.converged
     ]

@@ -60,8 +60,10 @@ def _parameter_table(series: DailySeries, result: DailyResult) -> Table:
     if _LEEDS_PARAMETERS.keys() <= result.parameters.keys():
         frame["Leeds report"] = frame["Parameter"].map(_LEEDS_PARAMETERS)
     missing = np.isnan(series.totals).sum()
-    coverage = f"{missing:,} of {len(series.days):,} days are missing; {series.completed.sum():,} were completed."
-    return Table("Fitted parameters", " ".join([coverage, *result.remarks]), frame, default=",.3f")
+    coverage = (
+        f"{missing:,} of {len(series.days):,} days are missing; {series.completed.sum():,} had short gaps filled."
+    )
+    return Table("The fitted model", " ".join([coverage, *result.remarks]), frame, default=",.3f")
 
 
 def _show_events(view: View, *_changes: object) -> Component:

@@ -37,7 +37,7 @@ def _show(view: View, _part_id: str) -> Component:
         cards += _lane_cards(counts.site, shares, columns, "Shares", "% of the direction")
     distances = _distances(view).iloc[intervals]
     if not distances.empty:
-        hint = "d_m, under the estimators chosen under Thresholds."
+        hint = "d_m is how far an interval lies from the usual, in standard deviations."
         cards.append(table_card(counts.site, _summary_table("Distances", hint, distances, "Of", ".2f")))
     if len(counts.directions) > 1:
         cards.append(_directions_card(counts, intervals))
@@ -79,7 +79,7 @@ def _directions_card(counts: SiteCounts, intervals: slice) -> Component:
         return lanes.sum(axis=1, skipna=False).rename(f"{escaped(direction)}, {count_unit(counts)}")
 
     first, second = counts.directions[:2]
-    hint = "Two arms are the morning and evening tides."
+    hint = "Two arms are the morning and evening peaks."
     scatter = charts.plain_scatter(totals(first), totals(second), "One direction against the other", hint)
     return figure_card(counts.site, scatter, 290)
 

@@ -10,7 +10,7 @@ from components.shared.method_controls import address_choice, direction_choice, 
 from components.shared.widgets import Component
 
 MEASURES = {"volume": "Volumes", "share": "Shares"}
-ADDED_HINT = "Each measure adds a column for each lane to the volume distance on this page."
+ADDED_HINT = "Also judge each lane's speed, occupancy or density. This holds on this page only."
 
 
 def measure_of(view: View) -> str:
@@ -41,7 +41,7 @@ def fit_controls(view: View) -> list[Component]:
     settings = (setting_control(view, measure_of(view), name) for name in ("estimator", "fit_period"))
     return [
         direction_choice(view),
-        address_choice(view, "measure", "Distances of", MEASURES),
+        address_choice(view, "measure", "Judge", MEASURES),
         address_choice(view, "with", "From", choices, hint=ADDED_HINT) if choices else None,
         *settings,
         setting_error(),

@@ -29,7 +29,7 @@ _MOST_FLAGGED_ON_PAGE = 200
 
 
 def layout(view: View) -> Component:
-    order = address_choice(view, "order", "List", {"time": "By time", "size": "By magnitude"})
+    order = address_choice(view, "order", "List", {"time": "By time", "size": "Most unusual"})
     toolbar = html.Div([*fit_controls(view), order], className="toolbar")
     return html.Div([toolbar, slow_part("thresholds", "gallery")], className="stack")
 
@@ -48,13 +48,13 @@ def _show(view: View, _saved: float) -> Component:
     # Review's method has the counts alone, so this fit says nothing of its threshold.
     use_empirical.hidden = bool(added)
     outlier_shares = Table(
-        f"{label}: nominal and observed outliers",
-        "The share beyond each chi-square threshold.",
+        f"{label}: outliers in theory and in fact",
+        "The share of intervals that each 'rarer than' threshold flags.",
         assumptions.outlier_shares(all_fits),
     )
     cutoffs = Table(
-        f"{label}: empirical cut-offs",
-        "The d_m that flags exactly the share wanted.",
+        f"{label}: scores that flag a given share",
+        "The score is d_m: the distance from the usual, in standard deviations.",
         assumptions.empirical_cutoffs(all_fits),
     )
     return [
@@ -71,7 +71,7 @@ def _show(view: View, _saved: float) -> Component:
 def _flagged_table(view: View, fit: LaneFit, measure: str, subject: str) -> Table:
     cutoff = distance_cutoff(view, fit, measure)
     flagged = assumptions.flagged_intervals(view.study.counts(view.site.name), fit, cutoff)
-    hint = f"{len(flagged):,} intervals have a d_m of {cutoff:.2f} or more"
+    hint = f"{len(flagged):,} intervals score {cutoff:.2f} or more"
     if len(flagged) > _MOST_FLAGGED:
         hint += f"; the highest {_MOST_FLAGGED:,} are listed"
     highest = flagged.nlargest(_MOST_FLAGGED, "d_m")

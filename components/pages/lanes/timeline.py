@@ -26,7 +26,7 @@ def layout(view: View) -> Component:
     timeline_card = card(
         _added_toolbar(view),
         html.Div(live_chart("lanes-timelines", "cover"), className="fill"),
-        html.Div(id="lanes-remarks", className="remarks", tabIndex=0),
+        html.Div(id="lanes-remarks", className="remarks"),
         live_card_tools("lanes-timelines-add"),
         className="result",
     )
@@ -52,16 +52,19 @@ def _toolbar(view: View) -> Component:
     ]
     expert_settings = []
     for method in DISTANCES:
-        expert_settings.append(setting_control(view, method, "estimator", f"{method.capitalize()}: estimator"))
+        expert_settings.append(setting_control(view, method, "estimator", f"{method.capitalize()}: learn by"))
         expert_settings.append(setting_control(view, method, "fit_period", f"{method.capitalize()}: learn from"))
+    thresholds = [
+        setting_control(view, "volume", "threshold", "Volume threshold"),
+        setting_control(view, "share", "threshold", "Share threshold"),
+        folded([icon("sliders"), " More"], *expert_settings),
+    ]
     controls = [
         direction_choice(view),
         switch("lanes-counts", {"lines": "Lines", "stacked": "Stacked"}, persistence=True),
         switch("lanes-shares", {"stack": "Share stack", "bands": "Bands"}, persistence=True),
         html.Div(range_buttons, className="btn-group"),
-        setting_control(view, "volume", "threshold", "Volume threshold"),
-        setting_control(view, "share", "threshold", "Share threshold"),
-        folded([icon("sliders"), " More"], *expert_settings),
+        html.Div(thresholds, className="toolbar"),
         setting_error(),
     ]
     return html.Div(controls, className="toolbar span-all")

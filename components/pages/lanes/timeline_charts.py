@@ -85,7 +85,7 @@ def _count_panels(
     rows = drawn.between(start - drawn.interval, end + drawn.interval)
     panels = [counts_panel(drawn, columns, rows, stacked, with_expected=not days)]
     if days:
-        panels[0].hint = "days that were nearly all counted; drag to zoom in"
+        panels[0].hint = "days at least three quarters counted; drag to zoom in"
     if added:
         panels.append(measure_panel(counts, added[0], columns, counts.between(*period), not is_brief(counts)))
     if len(columns) > 1:

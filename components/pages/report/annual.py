@@ -1,11 +1,13 @@
 """The tab of the standard formulas, factors and peak hours."""
 
+import calendar
 import math
 
 import dash
 from dash import Input, html
 
 from analytics.annual import AnnualStatistics
+from components.charts.aadt import averages_chart
 from components.report.statistics import (
     factor_tables,
     formulas_table,
@@ -17,10 +19,16 @@ from components.report.statistics import (
 from components.server.state import AppState
 from components.shared.address import View
 from components.shared.background import register_slow, slow_part
-from components.shared.cards import table_card
+from components.shared.cards import figure_card, table_card
 from components.shared.method_controls import address_choice
 from components.shared.widgets import Component, card, notice, remarks
 from data.runner import SiteStatistics
+
+_BASES = {"filled": "Counts with gaps estimated", "measured": "Measured counts alone"}
+
+
+def _has_estimates(view: View) -> bool:
+    return view.query.get("basis") != "measured"
 
 
 def layout(view: View) -> Component:
@@ -30,7 +38,8 @@ def layout(view: View) -> Component:
         address_choice(view, "year", "Factors for", years),
         address_choice(view, "side", "Direction", {"*": "Whole site", **directions}),
     ]
-    toolbar = html.Div(choices, className="toolbar", hidden=bool(view.group))
+    basis = address_choice(view, "basis", "Formulas from", _BASES)
+    toolbar = html.Div([basis] if view.group else [basis, *choices], className="toolbar wide")
     return html.Div([toolbar, slow_part("statistics", "gallery")], className="stack")
 
 
@@ -40,7 +49,7 @@ def _show(view: View, _revision: int) -> Component:
     if not any(measured_and_filled(site, years) for site in sites):
         return notice("There are no counts in this period.", "Choose another, or show the whole period.")
     if view.group:
-        return table_card("", formulas_table(sites, years), "span-all")
+        return table_card("", formulas_table(sites, years, _has_estimates(view)), "span-all")
     [statistics] = sites
     return _site_cards(view, statistics, years)
 
@@ -55,12 +64,16 @@ def _site_cards(view: View, statistics: SiteStatistics, years: range) -> list[Co
         (figure.aadt for figure in figures if (figure.direction, figure.year) == (filled.direction, filled.year)),
         math.nan,
     )
+    charts = [averages_chart(f"Traffic by month, {filled.year}", calendar.month_abbr[1:], filled.monthly, aadt)]
+    if filled.monthly.notna().all():
+        charts.append(averages_chart(f"Traffic by weekday, {filled.year}", calendar.day_abbr[:], filled.weekly, aadt))
     small_tables = [*factor_tables(filled, aadt), peak_table(statistics, years)]
     notes = statistics_remarks(statistics, years) or ["Every day was measured in full."]
     return [
-        table_card(statistics.site, formulas_table([statistics], years), "span-all"),
+        table_card(statistics.site, formulas_table([statistics], years, _has_estimates(view)), "span-all"),
+        *(figure_card(statistics.site, chart, 220) for chart in charts),
         *(table_card(statistics.site, table) for table in small_tables),
-        card(html.H2("What the formulas lack"), html.Div(remarks(notes), className="hint")),
+        card(html.H2("What the measured counts lack"), html.Div(remarks(notes), className="hint")),
     ]
 
 

@@ -74,7 +74,7 @@ def _groups_table(groups: Groups) -> Table:
         for each in groups.summaries()
     ]
     frame = pd.DataFrame(rows, columns=["Group", "Year", "Within 10%", "Counters", "Precision", "Worst month"])
-    hint = "The month factors' mean t s / √n at 95%. The Traffic Monitoring Guide asks for 10%."
+    hint = "How far a month's factor may be off, with 95% confidence. The Traffic Monitoring Guide asks for 10%."
     return Table("Groups of permanent counters", hint, frame, default=".1%", leading_text_columns=3)
 
 

@@ -1,7 +1,7 @@
-"""The tab that chooses what goes into the findings report, and makes it."""
+"""The tab that shows the findings report, and chooses what goes into it and into its presentation."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import partial
 from typing import Any
 
@@ -9,96 +9,99 @@ import dash
 import dash_bootstrap_components as dbc
 from dash import ALL, Input, State, dcc, html
 
-from analytics.explain import cause_label
-from analytics.review import OPEN, ReviewRow
-from analytics.wording import counted, period_text
+from analytics.wording import counted, day_text
 from components.pages.report.downloads import offer_download
-from components.report.build import report_html
-from components.report.sections import ACCEPTED
+from components.report.build import report_html, rows_by_site
+from components.report.events import Entry, accepted_entries, presented_by_default
 from components.server.state import AppState
-from components.shared.address import View
+from components.shared.address import ALL_SITES, View
 from components.shared.background import register_slow, slow_part
-from components.shared.row_names import row_id, where_text
-from components.shared.widgets import Component, button, card, labelled, link, notice
-from data.workspace import StoredSite, forget_report_items, stored_report_items
+from components.shared.widgets import Component, action, button, card, labelled, link, notice, switch
+from data.workspace import forget_report_items, stored_report_items
 
-# A longer list of tick boxes would be slow to draw. Events beyond it always go into the report.
-_MOST_TICKS = 1500
+# A longer list of tick boxes would be slow to draw. It has the strongest events; the others always go into the report.
+_MOST_TICKS = 300
+# A report on more sites takes minutes, so it waits to be asked for.
+_MOST_SITES_UNASKED = 60
+_LISTS = {"kept": "In the report", "presented": "In the presentation"}
 
 
 def layout(view: View) -> Component:
-    title = labelled("Title", dbc.Input(id="report-title", size="sm", placeholder="Traffic count review"))
-    about = "It covers the site and period in the bar, opens offline, and prints to A4 or Letter."
-    contents = card(html.H2("What goes in"), slow_part("report-choice"), dcc.Store(id="report-left-out", data=[]))
-    file = card(
-        html.H2("One HTML file"),
-        html.P(about, className="hint"),
-        html.Div(title, className="form"),
-        html.Div(button("Make the report", "report-make", "primary")),
-        slow_part("report-file"),
+    title = dbc.Input(id="report-title", size="sm", placeholder="Traffic count review", debounce=True, className="grow")
+    has_more = not view.group and len(view.study.workspace.sites()) > 1
+    scope = [f"It covers {view.title}. ", link("Cover all sites", "/report", site=ALL_SITES, tab="findings")]
+    ticking = [
+        switch("report-list", _LISTS),
+        button("All", **action("tickAll", ticked="yes")),
+        button("None", **action("tickAll", ticked="")),
+    ]
+    contents = card(
+        html.Div(labelled("Title", title), className="form"),
+        html.P(scope, className="hint") if has_more else None,
+        html.Div(ticking, className="toolbar"),
+        slow_part("report-choice"),
+        dcc.Store(id="report-chosen"),
     )
-    return html.Div(html.Div([contents, file], className="with-side"), className="stack")
+    is_large = len(view.sites) > _MOST_SITES_UNASKED
+    make = html.Div(button("Make the report", "report-make", "primary"), hidden=not is_large)
+    preview = card(make, slow_part("report-file", "preview"))
+    return html.Div(html.Div([preview, contents], className="with-side"), className="stack")
 
 
 def _show_choices(view: View, _revision: int) -> Component:
-    """Return a tick box for each accepted event, and for each view that was added to the report."""
-    sites = view.sites
-    period = view.period
-    rows_by_site = view.study.all_rows([site.name for site in sites], view.method)
-    events = []
-    still_open = 0
-    for site in sites:
-        rows = [row for row in rows_by_site[site.name] if row.extent.overlaps(*period)]
-        still_open += sum(row.status == OPEN for row in rows)
-        events += [_event_option(site, row, len(sites) > 1) for row in rows if row.status in ACCEPTED]
-    added_views = [
-        {"label": f"View: {item['title']} {item['site']}", "value": token}
-        for token, item in stored_report_items(view.study.workspace, rows_by_site).items()
-    ]
-    hint = f"{counted(still_open, 'event')} still open will be listed as such. Untick what the reader does not need."
+    """Return two lists of tick boxes, each with the accepted events and the views that were added to the report."""
+    rows = rows_by_site(view.study, view.sites, view.method, view.period)
+    entries = [entry for site in view.sites for entry in accepted_entries(site, rows[site.name])]
+    views = stored_report_items(view.study.workspace, rows)
+    presented = {*presented_by_default(entries), *views}
+    offered = set(sorted(entries, key=lambda entry: (entry.id not in presented, -entry.score))[:_MOST_TICKS])
+    labels = {token: f"View: {item['title']} {item['site']}" for token, item in views.items()}
+    labels |= {entry.id: _label(entry, len(rows) > 1) for entry in entries if entry in offered}
+    if not labels:
+        return notice("No event has been accepted yet.", link("Decide some in Review", "/"))
+    more = f"{counted(len(entries) - len(offered), 'weaker event')} go into the report too."
     return [
-        html.P(hint, className="hint"),
-        _tick_boxes([*events[:_MOST_TICKS], *added_views]),
-        button("Forget the added views", {"forget-views": 0}, "link") if added_views else None,
+        _tick_boxes("kept", labels, labels),
+        _tick_boxes("presented", labels, presented),
+        html.P(more, className="hint") if len(offered) < len(entries) else None,
+        button("Forget the added views", {"forget-views": 0}, "link") if views else None,
     ]
 
 
-def _event_option(site: StoredSite, row: ReviewRow, with_site_name: bool) -> dict[str, str]:
-    words = (
-        site.name if with_site_name else "",
-        period_text(row.extent.start, row.extent.end),
-        where_text(row.extent, site.lanes),
-        row.status,
-        cause_label(row.decision.cause) if row.decision else "",
-    )
-    return {"label": " · ".join(filter(None, words)), "value": row_id(row, site.lanes)}
+def _label(entry: Entry, with_site_name: bool) -> str:
+    times = f"{len(entry.rows)} times" if len(entry.rows) > 1 else ""
+    words = (entry.site.name if with_site_name else "", day_text(entry.lead.extent.start), entry.headline, times)
+    return " · ".join(filter(None, (*words, entry.status)))
 
 
-def _tick_boxes(options: list[Any]) -> Component:
-    if not options:
-        return notice(
-            "No event has been accepted yet.",
-            link("Decide some in Review", "/"),
-            "The report can still be made, with the statistics.",
-        )
+def _tick_boxes(name: str, labels: Mapping[str, str], ticked: Collection[str]) -> Component:
+    options: Any = [{"label": label, "value": value} for value, label in labels.items()]
     # The id is a pattern, so that its callback does not mind when the list is absent.
-    return dbc.Checklist(id={"report-ticks": 0}, options=options, value=[option["value"] for option in options])
+    boxes = dbc.Checklist(id={"report-ticks": name}, options=options, value=[key for key in labels if key in ticked])
+    return html.Div(boxes, className=f"ticks ticks-{name}")
 
 
 def _make_report(
-    app_state: AppState, view: View, clicks: int | None, left_out: list[str], title: str | None
+    app_state: AppState, view: View, clicks: int | None, chosen: Mapping | None, title: str | None
 ) -> Component:
-    if not clicks:
-        return None
-    text = report_html(view.study, view.sites, view.method, view.period, set(left_out), title or "")
-    address = offer_download(app_state, view, "report.html", lambda file: file.write(text.encode()))
+    """`chosen` has what is `leftOut` and what is `presented`, once a tick has been changed."""
+    if len(view.sites) > _MOST_SITES_UNASKED and not clicks:
+        return notice(f"A report on {len(view.sites):,} sites takes a while.", "Press Make the report to start.")
+    left_out, presented = (set(chosen["leftOut"]), set(chosen["presented"])) if chosen else (set(), None)
+    content = report_html(view.study, view.sites, view.method, view.period, left_out, title or "", presented).encode()
+    address = offer_download(app_state, view, "report.html", lambda file: file.write(content))
     style = "btn btn-sm btn-plain"
+    has_slides = b' slide" data-site' in content
     links = [
+        html.A("Download", href=address, className="btn btn-sm btn-primary"),
         html.A("Open", href=f"{address}?show", target="_blank", className=style),
-        html.A("Present", href=f"{address}?show#present", target="_blank", className=style),
-        html.A("Download", href=address, target=None, className=style),
+        html.A("Present", href=f"{address}?show#present", target="_blank", className=style) if has_slides else None,
+        html.Span(
+            f"One file of {max(0.1, len(content) / 1e6):.1f} MB. It opens offline, and prints.", className="hint"
+        ),
     ]
-    return html.Div([html.Strong("Ready:"), *links], className="toolbar")
+    frame = html.Iframe(src=f"{address}?show", title="Preview of the report", allow="fullscreen", id="report-preview")
+    return [html.Div(links, className="toolbar"), frame]
 
 
 def register(app: dash.Dash, app_state: AppState) -> None:
@@ -107,17 +110,16 @@ def register(app: dash.Dash, app_state: AppState) -> None:
         app,
         app_state,
         "report-file",
-        [Input("report-make", "n_clicks"), State("report-left-out", "data"), State("report-title", "value")],
+        [Input("report-make", "n_clicks"), Input("report-chosen", "data"), Input("report-title", "value")],
         partial(_make_report, app_state),
     )
 
-    @app.callback(
-        Input({"report-ticks": ALL}, "value"), State({"report-ticks": ALL}, "options"), prevent_initial_call=True
+    app.clientside_callback(
+        "(ticked, options) => lanewatch.report.noteTicks(ticked, options)",
+        Input({"report-ticks": ALL}, "value"),
+        State({"report-ticks": ALL}, "options"),
+        prevent_initial_call=True,
     )
-    def note_unticked(ticked: list, options: list) -> None:
-        if ticked:
-            offered = {option["value"] for option in options[0]}
-            dash.set_props("report-left-out", {"data": sorted(offered - set(ticked[0]))})
 
     @app.callback(Input({"forget-views": ALL}, "n_clicks"), State("address", "data"), prevent_initial_call=True)
     def forget_views(clicks: list, address: Mapping) -> None:

@@ -55,6 +55,8 @@ _MOST_TABLE_ROWS = 200
 _MEASURE_WEIGHT = 1.2
 _COUNTS_BESIDE_A_MEASURE = 1.5
 _COUNTS_BESIDE_A_FAULTY_MEASURE = 1.0
+# On a small screen the chart scrolls, sooner than have lower panels than this. The margins take as much as one.
+_LEAST_PANEL_PIXELS = 72
 
 
 @dataclass(frozen=True)
@@ -133,7 +135,8 @@ def evidence_chart(selected: SelectedRow, window: str, as_if_faulty: bool = Fals
     if not selected.measure:
         panels.append(replace(_score_panel(selected, period), shaded=shaded))
     marks = study.marks(series.site, *period)
-    return timelines(panels, period, selected.period, marks, dragmode="select", selectdirection="h")
+    dragging = {"dragmode": "select", "selectdirection": "h"}
+    return timelines(panels, period, selected.period, marks, height=_LEAST_PANEL_PIXELS * (len(panels) + 1), **dragging)
 
 
 def _chart_period(selected: SelectedRow, window: str, usual_margin: pd.Timedelta) -> Period:
@@ -173,7 +176,7 @@ def _count_panels(selected: SelectedRow, counts: SiteCounts, period: Period, as_
     elif as_if_faulty:
         lane_counts.hint = "these stay, and so does the AADT"
     else:
-        about = "pale bands are what is expected" if has_history else "a short count, with no history"
+        about = "pale is expected" if has_history else "a short count, with no history"
         lane_counts.hint = f"{about}; drag to narrow or add an event"
     measured = _measure_panels(selected, counts, period)
     panels = [lane_counts, *measured]

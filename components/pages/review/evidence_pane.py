@@ -39,7 +39,7 @@ def layout(view: View) -> Component:
         live_chart("review-chart", "cover scroll-down"),
         # The next event's chart is drawn here ahead of time.
         html.Div(id="review-chart-next", className="cover scroll-down unseen-chart", **unseen),
-        html.Div(id="review-counts", className="cover scroll", hidden=True, tabIndex=0),
+        html.Div(id="review-counts", className="cover scroll", hidden=True),
     ]
     heading = [
         html.Div([html.H1(id="review-headline"), html.Span(id="review-state")], className="headline"),

@@ -71,7 +71,7 @@ def layout(view: View) -> Component:
         _pager(),
         progress_bar("review-scan"),
         live_chart("review-year"),
-        html.Div(id="review-remarks", className="remarks", tabIndex=0),
+        html.Div(id="review-remarks", className="remarks"),
     )
 
 

@@ -35,11 +35,15 @@ def drop_zone(view: View) -> Component:
         hint = "These sites are simulated. Import your own counts and they take the demo's place."
     else:
         hint = "CSV, text, Excel, HTML, Parquet, gz or zip. You see a preview first."
-    words = [html.Strong("Drop counts, travel times or GPS fixes here."), " ", html.Span(hint, className="hint")]
+    words: list[Component] = [
+        html.Strong("Drop counts, travel times or GPS fixes here."),
+        " ",
+        html.Span(hint, className="hint"),
+    ]
     parts = [
         icon("upload"),
         html.Div(words, className="grow"),
-        html.Div(meter("upload-progress", "Uploaded"), id="upload-bar", hidden=True),
+        meter("upload-progress", "Uploaded", hidden=True),
         button("Choose files…", "choose-files", "primary", **action("chooseFiles")),
     ]
     size_limit: Any = {"data-limit": FILE_BYTES}

@@ -21,6 +21,8 @@ from data.readers import (
 )
 from data.workspace import Workspace, load_decisions, save_factor_table, store_logbook, stored_logbook
 
+_POSITIONS = ("places", "Site positions", "Columns: site, latitude, longitude; also country, region, timezone")
+
 
 def layout(view: View) -> list[Component]:
     entries = len(stored_logbook(view.study.workspace))
@@ -28,11 +30,16 @@ def layout(view: View) -> list[Component]:
     return [
         html.Span("Load", className="hint"),
         _load_button("log", log_label, "Columns: start, end, site, text"),
-        _load_button("places", "Site positions", "Columns: site, latitude, longitude; also country, region, timezone"),
+        _load_button(*_POSITIONS),
         _load_button("factors", "Factors", "For short counts: your agency's table, or the columns site and group"),
         _load_button("decisions", "Decisions", "A file of decisions, as Lanewatch exports them"),
         dcc.Store(id="load-batch"),
     ]
+
+
+def positions_button() -> list[Component]:
+    """For a tab that does not have the other buttons."""
+    return [_load_button(*_POSITIONS), dcc.Store(id="load-batch")]
 
 
 def _load_button(kind: str, label: str, tooltip: str) -> Component:

@@ -1,125 +1,69 @@
-"""The whole network at once: departures by site and day, and the sites by position."""
-
-import math
+"""The tab that shows every site's days at once."""
 
 import dash
 import numpy as np
 import pandas as pd
 from dash import Input, html
 
+from analytics.baseline import Network, SiteSummary
 from analytics.errors import CannotRun
-from analytics.numerics import robust
-from components.charts.profiles import DIVERGING
+from analytics.registry import DEFAULT_METHOD
+from components.charts.network_days import NetworkDays, network_heat_map
 from components.server.state import AppState
 from components.shared.address import View
 from components.shared.background import register_slow, slow_part
 from components.shared.cards import figure_card
-from components.shared.theme import INK, Figure, axis, blank, escaped, figure, numbers, stamps, time_axis
 from components.shared.widgets import Component
-from data.workspace import StoredSite
 
-# With more sites than these, their names would overlap: in the heatmap, and on the map.
-_MOST_NAMED_ROWS = 45
-_MOST_NAMED_POINTS = 8
-# A day counts as unusual on the map when it is this far from expected.
-_UNUSUAL_PERCENT = 15
-# The heatmap's colours are at their strongest from here on.
-_FULL_COLOUR_PERCENT = 40
-# Keeps the map's proportions finite near a pole.
-_SMALLEST_COSINE = 0.1
-_COLOUR_BAR = {"thickness": 10, "outlinewidth": 0, "ticksuffix": "%"}
+# A day is network-wide when the median of at least so many sites is this far from usual.
+_FEWEST_SITES = 3
+_SHARED_CHANGE = 0.15
 
 
 def layout(view: View) -> Component:
     return html.Div(slow_part("network", "network-grid"), className="stack")
 
 
+def network_days(view: View, network: Network) -> NetworkDays:
+    days = network.days
+    in_period = np.ones(len(days), bool)
+    # The view's period would otherwise be that of the site in the bar alone.
+    if view.query.get("from"):
+        in_period &= days >= view.period[0].normalize()
+    if view.query.get("to"):
+        in_period &= days < view.period[1]
+    if not in_period.any():
+        raise CannotRun("No site has counts in this period. Choose another.")
+    is_gap = np.array([_gaps(summary, days) for summary in network.summaries.values()])
+    changes = np.where(is_gap, np.nan, 100 * network.daily_changes)
+    medians, sites = network.median_changes
+    shared = (sites >= _FEWEST_SITES) & (np.abs(medians) >= _SHARED_CHANGE)
+    return NetworkDays(list(network.summaries), days[in_period], changes[:, in_period], shared[in_period])
+
+
+def _gaps(summary: SiteSummary, days: pd.DatetimeIndex) -> np.ndarray:
+    """Return the days on which at most half was counted of the lanes in service."""
+    lane_days = summary.lane_days
+    counted = (lane_days.counted_share * lane_days.in_service).sum(axis=1)
+    is_gap = counted <= lane_days.in_service.sum(axis=1) / 2
+    return pd.Series(is_gap, lane_days.days).reindex(days, fill_value=True).to_numpy()
+
+
 def _show(view: View, _part_id: str) -> Component:
-    network = view.study.sites.network()
+    names = [site.name for site in view.study.workspace.count_sites()]
+    if not names:
+        raise CannotRun("This view is for counts, and there are only travel times.")
+    # A short count has no usual traffic to compare with, and its row would be one long gap.
+    network = view.study.sites.permanent_network()
     if not network.summaries:
-        raise CannotRun("There are no count sites.")
-    if "from" in view.query or "to" in view.query:
-        start, end = view.period
-    else:
-        # The view's period would be that of the site in the bar alone.
-        start = network.days[0]
-        end = network.days[-1] + network.days.freq
-    in_period = (network.days >= start.normalize()) & (network.days < end)
-    names = list(network.summaries)
-    percent_changes = 100 * network.daily_changes[:, in_period]
-    heatmap = _daily_heatmap(names, network.days[in_period], percent_changes)
-    site_map = _site_map([view.study.workspace.site(name) for name in names], _unusual_percent(percent_changes))
-    return [figure_card("", heatmap, None, "network-days"), figure_card("", site_map, None, "network-map")]
-
-
-def _unusual_percent(percent_changes: np.ndarray) -> np.ndarray:
-    """Return the percentage of each site's counted days that were unusual. The input has shape (sites, days)."""
-    unusual_days = (np.abs(percent_changes) > _UNUSUAL_PERCENT).sum(axis=1)
-    counted_days = (~np.isnan(percent_changes)).sum(axis=1)
-    return 100 * robust.ratio(unusual_days, counted_days)
-
-
-def _daily_heatmap(names: list[str], days: pd.DatetimeIndex, percent_changes: np.ndarray) -> Figure:
-    names_fit = len(names) <= _MOST_NAMED_ROWS
-    trace = {
-        "type": "heatmap",
-        "x": stamps(days),
-        "y": [escaped(name) for name in names],
-        "z": numbers(percent_changes, 0),
-        "zmin": -_FULL_COLOUR_PERCENT,
-        "zmax": _FULL_COLOUR_PERCENT,
-        "ygap": 1 if names_fit else 0,
-        "hoverongaps": False,
-        "hovertemplate": "%{y}<br>%{x|%a %-d %b %Y}: %{z:+}%<extra></extra>",
-        "colorscale": DIVERGING,
-        "colorbar": _COLOUR_BAR,
-    }
-    hint = (
-        "A stripe through all sites is a holiday or weather; a blot in one row is that site's own. Click to review it."
-    )
-    y_axis = axis(type="category", autorange="reversed", showgrid=False, showticklabels=names_fit)
-    return figure([trace], "Each day's traffic against the usual", hint, xaxis=time_axis(showgrid=False), yaxis=y_axis)
-
-
-def _site_map(sites: list[StoredSite], unusual_percent: np.ndarray) -> Figure:
-    positions = {index: site.position for index, site in enumerate(sites) if site.position}
-    if not positions:
-        return blank(
-            "No site has a position yet. Load a file with site, latitude and longitude under the list of sites."
-        )
-    names = [sites[index].name for index in positions]
-    latitudes, longitudes = zip(*positions.values(), strict=True)
-    trace = {
-        "mode": "markers+text" if len(names) <= _MOST_NAMED_POINTS else "markers",
-        "x": list(longitudes),
-        "y": list(latitudes),
-        "text": [escaped(name) for name in names],
-        "customdata": names,
-        "textposition": "top center",
-        "textfont": {"size": 10},
-        "hovertemplate": "%{text}: %{marker.color}% of days<extra></extra>",
-        "marker": {
-            "size": 13,
-            "color": numbers(unusual_percent[list(positions)], 0),
-            "line": {"color": INK, "width": 1},
-            "colorscale": [[0, "#f9f1ea"], [1, "#b35806"]],
-            "colorbar": _COLOUR_BAR,
-            "cmin": 0,
-        },
-        "cliponaxis": False,
-    }
-    # A degree of longitude is shorter than one of latitude, by the cosine of the latitude.
-    cosine = math.cos(math.radians(float(np.mean(latitudes))))
-    y_axis = axis("Latitude", scaleanchor="x", scaleratio=1 / max(_SMALLEST_COSINE, cosine))
-    hint = f"The share of days over {_UNUSUAL_PERCENT}% from the usual. Click a site."
-    return figure([trace], "Sites by position", hint, xaxis=axis("Longitude"), yaxis=y_axis, hovermode="closest")
+        raise CannotRun("This view needs a site with a few weeks of counts, and there are only short counts.")
+    rows = view.study.all_rows(names, DEFAULT_METHOD)
+    chart = network_heat_map(network_days(view, network), rows, len(names) - len(network.summaries))
+    return figure_card("", chart, None, "network-days")
 
 
 def register(app: dash.Dash, app_state: AppState) -> None:
     register_slow(app, app_state, "network", [Input("network", "id")], _show)
-    for name in ("days", "map"):
-        app.clientside_callback(
-            "(click) => lanewatch.reviewClickedSite(click)",
-            Input(f"network-{name}", "clickData"),
-            prevent_initial_call=True,
-        )
+    app.clientside_callback(
+        "(click) => lanewatch.reviewClickedDay(click)", Input("network-days", "clickData"), prevent_initial_call=True
+    )

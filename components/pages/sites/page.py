@@ -12,7 +12,9 @@ from components.pages.sites import (
     network,
     service,
     site_list,
+    site_map,
     site_merge,
+    year_state,
 )
 from components.server.state import AppState
 from components.shared.address import View
@@ -24,6 +26,7 @@ TITLE = "Sites"
 
 def _list_tab(view: View) -> Component:
     parts = [
+        year_state.layout(view),
         importing.drop_zone(view),
         site_list.layout(view),
         importing.dialog(),
@@ -39,15 +42,16 @@ def _list_tab(view: View) -> Component:
 
 def layout(view: View) -> Component:
     tabs = {
-        "list": ("Sites and import", _list_tab),
-        "network": ("Network", network.layout),
+        "list": ("The year, and import", _list_tab),
+        "map": ("Map", site_map.layout),
+        "network": ("Day by day", network.layout),
         "history": ("History", history.layout),
     }
     return tabbed(view, tabs)
 
 
 def register(app: dash.Dash, app_state: AppState) -> None:
-    for part in (importing, network, site_list, editor, site_merge, lane_editor, service, loaders, history):
+    for part in (importing, network, site_map, site_list, editor, site_merge, lane_editor, service, loaders, history):
         part.register(app, app_state)
     app.clientside_callback(
         "(done) => lanewatch.address.afterChange(done)", Input("site-done", "data"), prevent_initial_call=True

@@ -4,39 +4,36 @@ from collections import Counter
 
 import dash
 import dash_bootstrap_components as dbc
-from dash import Input, Output, dcc, html
+from dash import Input, Output, State, dcc, html, no_update
 
-from analytics.annual import NO_GRADE, PROVISIONAL_GRADE
-from analytics.counts import ALWAYS, DAY, TRAVEL, periods_text
-from analytics.registry import DEFAULT_METHOD
-from analytics.review import OPEN, row_groups
+from analytics.annual import NO_GRADE, PROVISIONAL_GRADE, readiness
+from analytics.counts import DAY, TRAVEL
 from analytics.wording import counted, duration_text
-from components.pages.sites import loaders
+from components.pages.sites import loaders, year_state
 from components.report.aadt_tables import aadt_sentence
 from components.server.state import AppState
 from components.shared.address import View
 from components.shared.background import progress_bar, register_slow
-from components.shared.widgets import Component, card, grid
+from components.shared.widgets import Component, card, grid, named
+from data import overview
 from data.workspace import StoredSite
 
-# A mistyped lane can have many periods, and the dialog has them all.
-_PERIODS_NAMED = 3
 _COLUMNS = [
-    {"field": "site", "flex": 2, "minWidth": 170, "cellRenderer": "SiteLink", "sortable": True},
-    {"field": "lanes", "flex": 2, "minWidth": 120, "tooltipField": "lanes", "cellRenderer": "SiteLanes"},
-    {"field": "interval", "width": 80},
-    {"field": "period", "width": 200},
+    {"field": "site", "flex": 4, "minWidth": 180, "tooltipField": "site", "cellRenderer": "SiteLink", "sortable": True},
+    {"field": "lanes", "flex": 2, "minWidth": 84, "tooltipField": "lanes", "cellRenderer": "SiteLanes"},
+    {"field": "interval", "width": 62},
+    {"field": "period", "width": 172},
     {
         "field": "strip",
-        "headerName": "Coverage over that period",
+        "headerName": "Coverage",
         "flex": 2,
-        "minWidth": 180,
+        "minWidth": 74,
         "cellRenderer": "CoverageStrip",
     },
     {
         "field": "coverage",
         "headerName": "Present",
-        "width": 84,
+        "width": 72,
         "type": "rightAligned",
         "sortable": True,
         "valueFormatter": {"function": "params.value.toFixed(1) + '%'"},
@@ -45,7 +42,7 @@ _COLUMNS = [
         "field": "open",
         "headerName": "To decide",
         "headerTooltip": "Decisions still to make. A group is one, and counts at each of its sites",
-        "width": 96,
+        "width": 84,
         "type": "rightAligned",
         "sortable": True,
         "valueFormatter": {"function": "params.value == null ? '…' : '' + params.value"},
@@ -53,7 +50,7 @@ _COLUMNS = [
     {
         "field": "aadt",
         "headerName": "AADT",
-        "width": 84,
+        "width": 72,
         "type": "rightAligned",
         "sortable": True,
         "tooltipField": "about",
@@ -62,13 +59,20 @@ _COLUMNS = [
     {
         "field": "grade",
         "headerName": "Year and grade",
-        "width": 146,
+        "width": 138,
         "sortable": True,
         "tooltipField": "about",
         "cellRenderer": "AadtGrade",
     },
     # A cell with no field is drawn anew whenever its row changes, which loses a click in progress.
-    {"colId": "edit", "field": "site", "headerName": "", "width": 70, "cellRenderer": "EditSite"},
+    {
+        "colId": "edit",
+        "field": "site",
+        "headerName": "Edit",
+        "headerClass": "unseen",
+        "width": 46,
+        "cellRenderer": "EditSite",
+    },
 ]
 
 
@@ -76,7 +80,7 @@ def layout(view: View) -> Component:
     sites = view.study.workspace.sites()
     toolbar = [
         html.H1(counted(len(sites), "site")),
-        dbc.Input(id="sites-filter", placeholder="Find a site", size="sm", type="search"),
+        named("Find a site", dbc.Input(id="sites-filter", placeholder="Find a site", size="sm", type="search")),
         html.Span(className="grow"),
         *loaders.layout(view),
     ]
@@ -107,7 +111,7 @@ def _record(site: StoredSite) -> dict:
 
 
 def _segment_cells(segment: StoredSite) -> dict:
-    return {"lanes": f"Travel times, {segment.group_name}", "page": "/travel"}
+    return {"lanes": "Travel times", "page": "/travel"}
 
 
 def _count_site_cells(site: StoredSite) -> dict:
@@ -116,42 +120,34 @@ def _count_site_cells(site: StoredSite) -> dict:
     return {"lanes": " + ".join(f"{lanes} {direction}".strip() for direction, lanes in lanes_by_direction.items())}
 
 
-def _scanned_records(view: View, _table_id: str) -> tuple[list[dict]]:
-    """Return the rows again with their open decisions, and with the lanes that are not always in service."""
-    study = view.study
-    sites = study.workspace.sites()
-    review_rows = study.all_rows([site.name for site in sites], DEFAULT_METHOD)
-    summaries = study.sites.permanent_network().summaries
-    records = []
-    for site in sites:
-        record = _record(site)
-        record["open"] = sum(group.status == OPEN for group in row_groups(review_rows[site.name]))
-        if summary := summaries.get(site.name):
-            for lane, periods in zip(site.lanes, summary.service, strict=True):
-                if periods != ALWAYS:
-                    record["lanes"] += f"; {lane.label} {periods_text(periods[:_PERIODS_NAMED])}"
-        records.append(record)
-    return (records,)
+def _queue_cells(view: View, _table_id: str) -> tuple[dict[str, dict]]:
+    """Return, by site, its open decisions and the lanes that are not always in service."""
+    cells: dict[str, dict] = {queue.site: {"open": queue.to_decide} for queue in overview.site_queues(view.study)}
+    for name, text in overview.part_time_lanes(view.study).items():
+        if text:
+            cells[name]["lanes"] = f"{_count_site_cells(view.study.workspace.site(name))['lanes']}; {text}"
+    return (cells,)
 
 
-def _aadt_cells(view: View, scanned_at: int | None) -> tuple[dict[str, dict]]:
-    """Return, by site, the cells of the latest year that has a figure; or else of the latest year."""
-    names = [site.name for site in view.study.workspace.count_sites()]
-    if not names or not scanned_at or scanned_at < 0:
-        return ({},)
+def _aadt_cells(view: View, scanned_at: int | None) -> tuple[dict[str, dict], Component]:
+    """Return each site's cells for the chosen year, or else for its own latest; and the state of that year."""
+    if not view.study.workspace.count_sites() or not scanned_at or scanned_at < 0:
+        return {}, no_update
+    figures = overview.whole_site_figures(view.study)
+    year = year_state.chosen_year(view, figures)
     cells = {}
-    for name, figures in view.study.cleaner().aadt(names).items():
-        whole_site = (figure for figure in figures if not figure.direction)
-        figure = max(whole_site, key=lambda figure: (figure.grade != NO_GRADE, figure.year))
+    # Of each site's figures, the last one stays.
+    for figure in sorted(figures, key=lambda figure: (figure.year == year, figure.grade != NO_GRADE, figure.year)):
         has_figure = figure.grade != NO_GRADE
-        cells[name] = {
+        cells[figure.site] = {
             "aadt": figure.aadt if has_figure else None,
             "grade": figure.grade,
             "year": figure.year,
+            "state": readiness(figure) if figure.year == year else "",
             "about": aadt_sentence(figure) + (f" {figure.reason}" if has_figure else ""),
             "hasOpenFaults": figure.grade == PROVISIONAL_GRADE and figure.open_faults > 0,
         }
-    return (cells,)
+    return cells, year_state.contents(view, figures)
 
 
 def register(app: dash.Dash, app_state: AppState) -> None:
@@ -162,7 +158,7 @@ def register(app: dash.Dash, app_state: AppState) -> None:
     )
     # The open decisions come first, as the figures take longer and need them.
     register_slow(
-        app, app_state, "sites-scan", [Input("sites-table", "id")], _scanned_records, [Output("sites-scanned", "data")]
+        app, app_state, "sites-scan", [Input("sites-table", "id")], _queue_cells, [Output("sites-scanned", "data")]
     )
     register_slow(
         app,
@@ -170,11 +166,13 @@ def register(app: dash.Dash, app_state: AppState) -> None:
         "sites-aadt",
         [Input("sites-scanned", "modified_timestamp")],
         _aadt_cells,
-        [Output("sites-figures", "data")],
+        [Output("sites-figures", "data"), Output("year-state", "children")],
     )
     app.clientside_callback(
-        "(rows, figures) => rows ? rows.map((row) => ({...row, ...figures?.[row.site]})) : dash_clientside.no_update",
+        "(queues, figures, rows) => queues"
+        " ? rows.map((row) => ({...row, ...queues[row.site], ...figures?.[row.site]})) : dash_clientside.no_update",
         Output("sites-table", "rowData"),
         Input("sites-scanned", "data"),
         Input("sites-figures", "data"),
+        State("sites-table", "rowData"),
     )
