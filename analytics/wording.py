@@ -53,6 +53,16 @@ def day_text(time: pd.Timestamp) -> str:
     return f"{time:%a} {time.day} {time:%b %Y}"
 
 
+def days_text(start: pd.Timestamp, end: pd.Timestamp) -> str:
+    """Return a period's first and last day briefly, as '1 Mar – 9 Apr 2021'. `end` is exclusive."""
+    first = start.normalize()
+    last = end.ceil("D") - _DAY
+    if first == last:
+        return day_text(first)
+    first_year = "" if first.year == last.year else f" {first.year}"
+    return f"{first.day} {first:%b}{first_year} – {last.day} {last:%b %Y}"
+
+
 def period_text(start: pd.Timestamp, end: pd.Timestamp) -> str:
     """Return whole days as their first and last, and any other period with its times. `end` is exclusive."""
     starts_at_midnight = start == start.normalize()

@@ -57,6 +57,8 @@
       y: trace.y?.[isHeatMap ? row : column],
       customdata: isHeatMap ? trace.customdata?.[row][column] : trace.customdata?.[column],
     };
+    // This also drops a hover that Plotly has put off, which would fail once the click has led to another page.
+    Plotly.Fx.unhover(plot);
     plot.emit("plotly_click", { points: [point] });
   }
 
@@ -106,6 +108,6 @@
     event.preventDefault();
     COMMANDS[event.key](plot);
   });
-  document.addEventListener("focusout", ({ target }) => target.hasKeys && target.isConnected && Plotly.Fx.unhover(target));
+  document.addEventListener("focusout", ({ target }) => target.hasKeys && target._fullLayout?._hoverlayer && Plotly.Fx.unhover(target));
   lanewatch.giveKeys = adopt;
 })();

@@ -1,4 +1,4 @@
-// Makes what Dash and Plotly have drawn reachable by keyboard, and nothing else.
+// Makes what Dash and Plotly have drawn reachable by keyboard, and names the dialogs.
 (() => {
   // A look at each change would slow the drawing down.
   const PAUSE_MS = 120;
@@ -12,6 +12,7 @@
     for (const box of all(":is(.scroll, .scroll-down, .notes, .remarks, .notice ul, .slow > :last-child, .modal-body, .fold > div)")) {
       if (box.scrollHeight > box.clientHeight && !box.closest("[aria-hidden]")) box.tabIndex = 0;
     }
+    for (const dialog of all(".modal[role=dialog]")) dialog.ariaLabel = dialog.querySelector(".modal-header")?.textContent;
     // Dash's list with a search box has a hidden twin for its label to point at. Its button takes the focus.
     for (const twin of all(".dash-dropdown-focus-target")) twin.tabIndex = -1;
   }

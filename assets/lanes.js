@@ -6,16 +6,23 @@
   // The scatterplot waits for this, since the timelines are what the reader is looking at.
   let timelinesDrawn = Promise.resolve();
 
+  // The timelines that were asked for while a zoom was still being dragged, once the pointer had rested this long.
+  let early = {};
+  const REST_MS = 40;
+  let restTimer = null;
+  const keyOf = (saved, values) => JSON.stringify([address.current().visit, saved, values]);
+
   // Ask for a chart, and return the answer once it is drawn; or nothing, if it is no longer wanted.
   async function show(id, saved, values, handlers, after) {
     const { visit } = address.current();
-    const key = JSON.stringify([visit, saved, values]);
+    const key = keyOf(saved, values);
     if (latest[id]?.key === key) return null;
     latest[id] = { key, saved, values };
     try {
-      const [text] = await Promise.all([charts.fetch(id, values), after]);
+      const [text] = await Promise.all([early.key === key ? early.answer : charts.fetch(id, values), after]);
       const holder = document.getElementById(id);
       if (latest[id].key !== key || !holder || !address.isCurrent(visit)) return null;
+      if (early.key === key) early = {};
       const answer = JSON.parse(text);
       charts.draw(holder, answer.figure, handlers);
       const addToReport = document.getElementById(`${id}-add`);
@@ -30,13 +37,31 @@
 
   const report = (time, onTimeline) => time && set("lanes-clicked", { data: { time, onTimeline, at: Date.now() } });
 
-  function zoom(change) {
-    if (!Object.keys(change).some((key) => /^xaxis\.(range|autorange)/.test(key))) return;
+  // Return the timelines' values after one of Plotly's changes, or nothing if the time axis stayed.
+  function zoomed(change) {
+    if (!Object.keys(change).some((key) => /^xaxis\.(range|autorange)/.test(key))) return null;
     const [start, end] = [change["xaxis.range[0]"], change["xaxis.range[1]"]];
-    const { saved, values } = latest["lanes-timelines"];
-    const [previous, ...choices] = values;
+    const [state, ...choices] = latest["lanes-timelines"].values;
     // A reset of the zoom has no edges, and null stands for the whole period.
-    const state = { ...previous, window: start && end ? [start, end] : null };
+    return [{ ...state, window: start && end ? [start, end] : null }, ...choices];
+  }
+
+  function askEarly(change) {
+    const values = zoomed(change);
+    clearTimeout(restTimer);
+    if (!values) return;
+    restTimer = setTimeout(() => {
+      early = { key: keyOf(latest["lanes-timelines"].saved, values), answer: charts.fetch("lanes-timelines", values) };
+      // A failure is reported if this zoom is the one that is made.
+      early.answer.catch(() => {});
+    }, REST_MS);
+  }
+
+  function zoom(change) {
+    clearTimeout(restTimer);
+    const [state, ...choices] = zoomed(change) ?? [];
+    if (!state) return;
+    const { saved } = latest["lanes-timelines"];
     // Plotly has moved the axis, so the chart is drawn again even if the state is as it was.
     latest["lanes-timelines"].key = null;
     drawTimelines(saved, state, ...choices);
@@ -46,7 +71,8 @@
   }
 
   async function showTimelines(saved, values) {
-    const handlers = { plotly_relayout: zoom, plotly_click: ({ points }) => report(points[0].x, true) };
+    const pick = ({ points }) => report(points[0].x, true);
+    const handlers = { plotly_relayouting: askEarly, plotly_relayout: zoom, plotly_click: pick };
     const answer = await show("lanes-timelines", saved, values, handlers);
     if (!answer) return;
     document.getElementById("lanes-remarks").replaceChildren(...answer.remarks.map((text) => element("div", "", text)));

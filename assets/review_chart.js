@@ -85,7 +85,7 @@
     }
   }
 
-  // Show the chart or the table of the selected row.
+  // Show the chart or the table of the selected row. For a chart, return a promise of its being drawn.
   review.showEvidence = () => {
     if (!review.isShowing()) return;
     const subject = review.subject();
@@ -95,9 +95,9 @@
     shown().hidden = isTable;
     document.getElementById("review-counts").hidden = !isTable;
     document.getElementById("review-typed-count").hidden = tab() !== "fill";
+    if (!isTable) return showChart(requestFor(outline));
     // `asked` makes each request differ from the last, so that Dash sends it.
-    if (isTable) set("review-subject", { data: outline && { ...outline, asked: Date.now() } });
-    else showChart(requestFor(outline));
+    set("review-subject", { data: outline && { ...outline, asked: Date.now() } });
   };
 
   review.isPreviewing = () => tab() === "fill";

@@ -1,16 +1,20 @@
 // Shows the Review page's state. The evidence comes first, and the table and the controls in the frame after it.
 (() => {
   const { address, charts, review } = lanewatch;
+  // The rest waits no longer than this for a chart that is still on its way.
+  const MOST_WAIT_MS = 80;
+  let evidenceShown = Promise.resolve();
   let highlightedIds = [];
   let isDrawDue = false;
 
   review.redraw = (withEvidence) => {
+    if (!review.isShowing()) return;
     review.drawHeading();
-    if (withEvidence) {
-      review.showEvidence();
-      putInAddress(review.subject());
-    }
-    if (!isDrawDue) charts.afterPaint(drawTheRest);
+    const chartDrawn = withEvidence && review.showEvidence();
+    if (withEvidence) putInAddress(review.subject());
+    const patience = new Promise((resolve) => setTimeout(resolve, MOST_WAIT_MS));
+    evidenceShown = Promise.race([chartDrawn, patience]).then(() => new Promise(charts.afterPaint));
+    if (!isDrawDue) evidenceShown.then(drawTheRest);
     isDrawDue = true;
   };
 
@@ -65,6 +69,6 @@
     document.getElementById("review-unlike").hidden = !isSimilarOnly;
     lanewatch.showEventsFound(progress.events);
     const holder = document.getElementById("review-year");
-    charts.afterPaint(() => holder.isConnected && charts.draw(holder, calendar, { plotly_click: review.goToDay }));
+    evidenceShown.then(() => holder.isConnected && charts.draw(holder, calendar, { plotly_click: review.goToDay }));
   };
 })();

@@ -22,6 +22,8 @@ from data.workspace import Workspace, import_reading
 # A quick reviewer's pace, and a glance at a page.
 _PAUSE_MS = 600
 _READING_MS = 1000
+# From the end of a drag to letting go of the button.
+_LETTING_GO_MS = 100
 EMPTY_APP = """
 import socket, sys, dash, waitress
 app = dash.Dash()
@@ -116,7 +118,7 @@ def zoom(page: Page, state: str, left: float) -> float:
     page.mouse.down()
     end = {"clientX": box["x"] + (left + 1 / 30) * box["width"], "clientY": box["y"] + 30, "bubbles": 1}
     page.mouse.move(end["clientX"], end["clientY"], steps=3)
-    milliseconds = wait(page, f"document.dispatchEvent(new MouseEvent('mouseup', {end}))", state)
+    milliseconds = wait(page, f"document.dispatchEvent(new MouseEvent('mouseup', {end}))", state, _LETTING_GO_MS)
     page.mouse.up()
     return milliseconds
 

@@ -107,12 +107,16 @@ def _layers(
         fill = faded(colour(column), 0.85)
         legend = {"name": escaped(counts.lanes[column].label), "legendgroup": str(column), "showlegend": in_legend}
         traces.append(area(times, floor, top, counts.interval, fill, **legend))
-        # A filled area cannot show a value on hover, so an invisible line along its top does.
-        hover_line = _lane_line(counts, column, times, top, showlegend=False, mode="lines", opacity=0)
-        hover_line["customdata"] = numbers(values[:, position], 0)
-        hover_line["hovertemplate"] = "%{customdata:,}" + suffix
-        traces.append(hover_line)
-    return traces
+    # A filled area cannot show a value on hover, so one invisible line along the top has those of all the lanes.
+    hover_line = line(
+        times, floors[:, -1] + values[:, -1], counts.interval, "", INK, showlegend=False, mode="lines", opacity=0
+    )
+    parts = [
+        f"{escaped(counts.lanes[column].label)}: %{{customdata[{position}]:,}}{suffix}"
+        for position, column in enumerate(columns)
+    ]
+    hover_line |= {"customdata": numbers(values, 0), "hovertemplate": "<br>".join(parts) + "<extra></extra>"}
+    return [*traces, hover_line]
 
 
 def _stacked_floors(values: np.ndarray) -> np.ndarray:

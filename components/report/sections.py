@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from analytics.annual import NO_GRADE, Aadt
 from analytics.annual.short import Expansion
-from analytics.counts import HOUR, TRAVEL
+from analytics.counts import TRAVEL
 from analytics.filling import CleanCounts
 from analytics.review import OPEN, ReviewRow
 from analytics.wording import counted
@@ -163,8 +163,7 @@ def _short_year(study: Study, figure: Aadt, expansion: Expansion) -> dict[str, A
     parts: dict[str, Any] = {"tables": working_tables(figure, expansion)}
     if expansion.workings:
         counts = study.counts(figure.site)
-        hours = expansion.workings[0].count.hours
-        period = (hours[0], hours[-1] + expansion.workings[0].count.step * HOUR)
+        period = expansion.workings[0].count.period()
         panel = counts_panel(counts, counts.columns(), counts.between(*period))
         panel.hint = "as counted"
         parts["count_chart"] = panel_chart(panel, period)

@@ -56,7 +56,11 @@ def threshold_control(id: dict, label: str, saved: str, default: str, counts_eve
     of_method: Any = {"data-method": id["method"]}
     parts = [
         html.Span("Flag" if label == "Threshold" else label.removesuffix(" threshold")),
-        html.Select(options, className="form-select form-select-sm threshold-kind", **spoken("How to flag")),
+        html.Select(
+            options,
+            className="form-select form-select-sm threshold-kind",
+            **spoken("How to flag" if counts_events else "How to widen"),
+        ),
         named(label, number),
         html.Output(className="events-found", **of_method) if counts_events else None,
     ]

@@ -35,14 +35,14 @@ VIEWS = {
 _IS_BUSY = """() => Boolean(document.querySelector("[data-dash-is-loading]")) || lanewatch.address.isLoading()
   || [...document.querySelectorAll(".working")].some((bar) => bar.checkVisibility())"""
 # Lists what scrolls sideways, each control that is off the screen or covered, and each short label that is cut.
-_LAYOUT_FAULTS = """() => {
+_LAYOUT_FAULTS = """(controlsOnly) => {
   const faults = [];
   const isVisible = (element) => element.checkVisibility({visibilityProperty: true});
   const all = (selector) => [...document.querySelectorAll(selector)].filter(isVisible);
   const name = (element) => element.id || element.textContent.slice(0, 60) || element.className;
   const isTooWide = (element) => element.scrollWidth > element.clientWidth + 1;
-  const rows = "html, #page, .bar, .bar nav, .tabs, .toolbar, .decision, .drop, "
-    + ".panel, .scroll, .slow > *, .ag-center-cols-viewport";
+  const rows = "html, #page, .bar, .bar nav, .tabs, .toolbar, .decision, .drop"
+    + (controlsOnly ? "" : ", .panel, .scroll, .slow > *, .ag-center-cols-viewport");
   for (const row of all(rows).filter(isTooWide)) faults.push(`overflows: ${name(row)}`);
   const controls = ":is(.bar, .tabs, .toolbar, .drop) :is(a, .btn, select, .form-control, .form-check, #site)";
   for (const control of all(controls)) {
@@ -51,7 +51,9 @@ _LAYOUT_FAULTS = """() => {
     const y = box.top + box.height / 2;
     const reachable = [box.left + 3, box.right - 3].every((x) => control.contains(document.elementFromPoint(x, y)));
     if (!reachable || box.bottom > innerHeight) faults.push(`hidden: ${name(control)}`);
+    if (control.matches("a, .btn") && isTooWide(control)) faults.push(`cut: ${name(control)}`);
   }
+  if (controlsOnly) return faults;
   for (const label of all("a, .btn, h1, h2, .ag-cell, .ag-header-cell-text")) {
     const isTooHigh = label.matches(".event-text") && label.scrollHeight > label.clientHeight + 2;
     const isShort = label.textContent.trim() && label.textContent.length <= 30 && !label.closest(".unseen");
@@ -87,8 +89,8 @@ def open_view(page, address):
     settle(page)
 
 
-def layout_faults(page):
-    return page.evaluate(_LAYOUT_FAULTS)
+def layout_faults(page, controls_only=False):
+    return page.evaluate(_LAYOUT_FAULTS, controls_only)
 
 
 def serious_violations(page):

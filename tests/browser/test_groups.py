@@ -20,7 +20,7 @@ def test_one_key_decides_a_storm_at_all_sites_and_one_undo_takes_it_back(page, s
     page.locator("#pages").get_by_role("link", name="Sites").click()
     page.locator("#sites-table .ag-row").first.wait_for()
     page.locator("#pages").get_by_role("link", name="Review").click()
-    expect(page.locator("#review-title")).to_contain_text("at 4 sites")
+    expect(page.locator("#review-headline")).to_contain_text("at 4 sites")
     page.keyboard.press("a")
     expect(progress(page)).to_contain_text("1 of 13 decisions")
     assert verdicts(server) == [(f"Demo {number}", "real") for number in (1, 2, 3, 4)]
@@ -39,7 +39,7 @@ def test_a_member_that_is_decided_apart_keeps_its_verdict(page, server):
     page.keyboard.press("f")
     expect(page.locator("#review-title")).to_contain_text("Demo 2")
     page.keyboard.press("s")
-    expect(page.locator("#review-title")).to_contain_text("at 4 sites")
+    expect(page.locator("#review-headline")).to_contain_text("at 4 sites")
     page.keyboard.press("a")
     expect(progress(page)).to_contain_text("1 of 13 decisions")
     assert verdicts(server) == [("Demo 1", "faulty"), ("Demo 2", "real"), ("Demo 3", "real"), ("Demo 4", "real")]

@@ -42,8 +42,8 @@ def test_review_says_and_changes_what_f_sets_aside(page, server, url):
 
 def test_measures_on_the_other_pages(page, server, url):
     page.goto(f"{url}/lanes")
-    page.get_by_label("Volume distance from").select_option("speed")
-    expect(page.locator("#lanes-timelines")).to_contain_text("Volume distance, with speed")
+    page.get_by_label("Judge volumes by").select_option("speed")
+    expect(page.locator("#lanes-timelines")).to_contain_text("Unusual volumes, with speed")
     page.get_by_role("link", name="Speed and classes").click()
     expect(page.locator("#page")).to_contain_text("The event is ringed")
     expect(page.locator("#page")).to_contain_text("Share of lorries")

@@ -52,6 +52,9 @@ def asks_for_rows_after_a_save(body):
 def loaded_review(page, server):
     page.goto(server.start(*WARREN) + "/?method=volume")
     expect(progress(page)).to_contain_text("decisions made")
+    before = progress(page).inner_text()
+    page.get_by_label("How to flag").select_option("fixed")
+    expect(progress(page)).not_to_have_text(before)
     expect(progress(page)).not_to_contain_text(re.compile("^16 events"))
     return page
 

@@ -32,7 +32,6 @@ def test_from_import_through_a_faulty_decision_to_the_export_and_the_talk(page, 
     assert 0.9 < replaced["count"].sum() / (true.values - counts.values).clip(0).sum() < 1.1
 
     page.get_by_role("link", name="Findings report").click()
-    page.click("#report-make")
     page.goto(server.url + page.get_by_role("link", name="Present").get_attribute("href"))
     expect(page.locator("#stage")).to_contain_text("Faulty data: counter fault")
     page.keyboard.press("ArrowRight")
@@ -68,14 +67,15 @@ def test_a_group_of_days_is_decided_together_and_a_view_joins_the_report(page, s
     page.get_by_role("button", name="Add to report").first.click()
     expect(page.locator("#message")).to_contain_text("Added to the report")
     page.goto(server.url + "/report?tab=findings")
-    expect(page.get_by_label("View: Every day as a curve")).to_be_checked()
+    expect(page.locator(".ticks-kept").get_by_label("View: Every day as a curve")).to_be_checked()
 
 
 def test_a_table_downloads_and_the_empirical_threshold_goes_to_review(page, server):
     page.goto(server.start() + "/lanes?tab=thresholds")
-    expect(page.locator(".offer")).to_contain_text("The chi-square threshold is")
+    expect(page.locator(".offer")).to_contain_text("'Rarer than 1 in 100' is")
     with page.expect_download() as download:
         page.get_by_role("link", name="CSV").first.click()
     assert pd.read_csv(download.value.path())["Nominal %"].tolist() == [5, 1, 0.1] * 2
     page.get_by_role("button", name="Use the top 1% in Review").click()
-    expect(page.locator("#review").get_by_label("Threshold")).to_have_value("top:1%")
+    expect(page.locator("#review").get_by_label("Threshold")).to_have_value("1")
+    expect(page.get_by_label("How to flag")).to_have_value("top")

@@ -12,6 +12,7 @@ VERDICTS = {"a": "real", "f": "faulty", "r": "rejected"}
 def review(page, server):
     """Warren's sixteen clusters."""
     page.goto(server.start(*WARREN) + "/?method=volume")
+    page.get_by_label("How to flag").select_option("fixed")
     page.get_by_label("Threshold").fill("7")
     expect(progress(page)).to_contain_text("16 events")
     page.keyboard.press("Enter")
@@ -156,3 +157,53 @@ def test_two_reviewers_see_each_other_and_markup_stays_text(review, browser, ser
     report = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "&lt;img src=x" in report
     assert markup not in report
+
+
+def test_a_threshold_in_plain_words_shows_its_events_and_is_saved_as_the_command_line_takes_it(
+    review, server, lanewatch
+):
+    review.get_by_label("How to flag").select_option("chi2")
+    review.get_by_label("Threshold").fill("10,000")
+    expected = len(lanewatch("events", *WARREN, "--method", "volume", "--threshold", "chi2:0.9999").table)
+    expect(review.locator(".threshold .events-found").first).to_have_text(f"→ {expected} events")
+    assert server.workspace.setting("method:volume")["threshold"] == "chi2:0.9999"
+
+
+def test_the_next_chart_is_drawn_before_the_key_is_pressed(review):
+    expect(review.locator("#review-chart-next")).to_contain_text("Thu 20 Mar")
+    review.route("**/api/charts/evidence", lambda route: None)
+    review.keyboard.press("a")
+    expect(review.locator("#review-chart")).to_contain_text("Thu 20 Mar")
+
+
+def test_a_long_list_is_reviewed_page_by_page_to_its_end(review):
+    review.get_by_label("Threshold").fill("1.7")
+    expect(review.locator("#review-page-text")).to_have_text("Page 1 of 2")
+    review.get_by_role("button", name="Select all").click()
+    review.keyboard.press("r")
+    expect(review.locator("#review-page-text")).to_have_text("Page 2 of 2")
+    expect(review.locator("#review-state")).to_have_text("open")
+    review.keyboard.press("k")
+    expect(review.locator("#review-page-text")).to_have_text("Page 1 of 2")
+    expect(review.locator("#review-state")).to_contain_text("rejected")
+
+
+def test_a_year_of_lanes_shows_days_until_it_is_zoomed_and_a_time_is_picked_by_keyboard(page, server):
+    page.goto(server.start() + "/lanes")
+    timelines = page.locator("#lanes-timelines")
+    expect(timelines).to_contain_text("vehicles / day")
+    timelines.locator("[role=application]").focus()
+    page.keyboard.press("ArrowRight")
+    page.keyboard.press("PageDown")
+    page.keyboard.press("Enter")
+    expect(timelines).to_contain_text("vehicles / h")
+    expect(page.locator("#lanes-focus")).to_contain_text("Feb 2025")
+    page.keyboard.press("0")
+    page.get_by_role("button", name="All", exact=True).click()
+    expect(timelines).to_contain_text("vehicles / day")
+    box = timelines.locator(".nsewdrag").first.bounding_box()
+    page.mouse.move(box["x"] + 100, box["y"] + 30)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 130, box["y"] + 30, steps=3)
+    page.mouse.up()
+    expect(timelines).to_contain_text("vehicles / h")

@@ -29,7 +29,7 @@ def test_a_workbook_is_corrected_in_the_preview_then_renamed_and_removed(page, s
     expect(preview).to_contain_text("new site, 24 counts")
     assert server.workspace.is_empty()
     page.click("#import-confirm")
-    expect(page.locator("#sites-table")).to_contain_text("04 Mar 2021")
+    expect(page.locator("#sites-table")).to_contain_text("4 Mar 2021")
     expect(page.get_by_text("Simulated demo")).to_be_hidden()
 
     page.get_by_role("button", name="Edit").click()

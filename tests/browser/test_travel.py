@@ -24,3 +24,9 @@ def test_a_demo_incident_shows_the_linked_counts_and_is_decided(page, server):
     page.goto(server.url + "/?site=Demo corridor northbound")
     expect(page.locator("#review-progress-text")).to_contain_text("1 of")
     expect(page.locator("#review-chart")).to_contain_text("Lane counts, Demo")
+
+
+def test_an_event_of_another_site_in_the_address_hides_no_incident(page, server):
+    page.goto(server.start() + "/travel?start=2031-03-01T08:00&end=2031-03-01T09:00&at=Demo+1+Harbour+Bridge")
+    expect(page.locator("#incidents .verdicts").first).to_be_visible()
+    expect(page.locator("#incidents")).not_to_contain_text("earlier")

@@ -43,15 +43,20 @@ def _show(view: View, with_slow: bool, *_changes: object) -> Component:
     refusals = []
     for method in stepwise(methods, lambda name: METHODS[name].title):
         try:
-            flagged_days[method] = _flagged_days(view, method, series)
+            flagged_days[_name(method)] = _flagged_days(view, method, series)
         except CannotRun as reason:
-            refusals.append(f"{method}: {reason}")
+            refusals.append(f"{_name(method)}: {reason}")
     if not flagged_days:
         raise CannotRun(refusals[0])
     return [
         figure_card(series.site, flag_comparison(flagged_days, view.period), None),
         _day_table(view, series, flagged_days, refusals),
     ]
+
+
+def _name(method: str) -> str:
+    name = METHODS[method].title.removeprefix("Days: ")
+    return name[0].upper() + name[1:]
 
 
 def _flagged_days(view: View, method: str, series: DailySeries) -> pd.DatetimeIndex:

@@ -1,5 +1,6 @@
 """The tab that shows the findings report, and chooses what goes into it and into its presentation."""
 
+import json
 import time
 from collections.abc import Collection, Mapping
 from functools import partial
@@ -78,7 +79,8 @@ def _tick_boxes(name: str, labels: Mapping[str, str], ticked: Collection[str]) -
     options: Any = [{"label": label, "value": value} for value, label in labels.items()]
     # The id is a pattern, so that its callback does not mind when the list is absent.
     boxes = dbc.Checklist(id={"report-ticks": name}, options=options, value=[key for key in labels if key in ticked])
-    return html.Div(boxes, className=f"ticks ticks-{name}")
+    for_ticking_all: Any = {"data-values": json.dumps(list(labels))}
+    return html.Div(boxes, className=f"ticks ticks-{name}", **for_ticking_all)
 
 
 def _make_report(

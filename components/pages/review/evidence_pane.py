@@ -153,7 +153,7 @@ def _chart(view: View, record: Mapping | None, tab: str, window: str) -> Figure:
 def register(app: dash.Dash, app_state: AppState) -> None:
     register_live_chart(app, app_state, "evidence", _chart)
     app.clientside_callback(
-        "() => lanewatch.review.showEvidence()",
+        "() => { lanewatch.review.showEvidence(); lanewatch.review.redraw(false); }",
         Input("review-tab", "value"),
         Input("review-window", "value"),
         prevent_initial_call=True,

@@ -2,12 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
-import pandas as pd
-
-from analytics.counts import DAY
 from analytics.flagging import Point
 from analytics.review import OPEN, RowGroup, row_groups, with_other_years
-from analytics.wording import day_text, duration_text
+from analytics.wording import days_text, duration_text
 from components.pages.review.rows import TableRow
 
 # What a group takes from the row that stands for it, so that links and the other pages have an event to show.
@@ -76,23 +73,13 @@ def _group_record(group: RowGroup, whole: RowGroup, members: list[dict], view_si
         "siteCount": len(group.sites),
         "tellingMeasure": group.telling_measure,
         "headline": group.title,
-        "period": _days_text(start, end),
+        "period": days_text(start, end),
         "score": max(member["score"] for member in members),
         "impact": round(sum(impacts), 1) if impacts else None,
         "points": _points(group, max(to_decide, key=lambda member: member["score"]), is_across_sites),
         "status": group.status,
         "decision": _shared_decision(members),
     }
-
-
-def _days_text(start: pd.Timestamp, end: pd.Timestamp) -> str:
-    """Return the first and last day briefly, as they share a line with the site."""
-    first = start.normalize()
-    last = end.ceil("D") - DAY
-    if first == last:
-        return day_text(first)
-    first_year = "" if first.year == last.year else f" {first.year}"
-    return f"{first.day} {first:%b}{first_year} – {last.day} {last:%b %Y}"
 
 
 def _points(group: RowGroup, strongest: Mapping, is_across_sites: bool) -> list[Point]:

@@ -7,8 +7,8 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, State, dcc, html, no_update
 
 from analytics.annual import NO_GRADE, PROVISIONAL_GRADE, readiness
-from analytics.counts import DAY, TRAVEL
-from analytics.wording import counted, duration_text
+from analytics.counts import TRAVEL
+from analytics.wording import counted, days_text, duration_text
 from components.pages.sites import loaders, year_state
 from components.report.aadt_tables import aadt_sentence
 from components.server.state import AppState
@@ -19,10 +19,10 @@ from data import overview
 from data.workspace import StoredSite
 
 _COLUMNS = [
-    {"field": "site", "flex": 4, "minWidth": 180, "tooltipField": "site", "cellRenderer": "SiteLink", "sortable": True},
+    {"field": "site", "flex": 4, "minWidth": 178, "tooltipField": "site", "cellRenderer": "SiteLink", "sortable": True},
     {"field": "lanes", "flex": 2, "minWidth": 84, "tooltipField": "lanes", "cellRenderer": "SiteLanes"},
     {"field": "interval", "width": 62},
-    {"field": "period", "width": 172},
+    {"field": "period", "width": 180},
     {
         "field": "strip",
         "headerName": "Coverage",
@@ -97,12 +97,11 @@ def layout(view: View) -> Component:
 
 def _record(site: StoredSite) -> dict:
     """Return a site's row, with only what is known without reading its counts."""
-    last_day = site.end.ceil("D") - DAY
     return {
         "site": site.name,
         **(_segment_cells(site) if site.kind == TRAVEL else _count_site_cells(site)),
         "interval": duration_text(site.interval),
-        "period": f"{site.start:%d %b %Y} – {last_day:%d %b %Y}",
+        "period": days_text(site.start, site.end),
         "aadt": None,
         "strip": site.summary["strip"],
         # Rounded down, so that 100.0% means that nothing is missing.

@@ -70,8 +70,10 @@ def test_the_event_is_ringed_in_speed_against_flow():
 
 def test_lanes_takes_speed_into_the_volume_distance(workspace):
     view = view_of(workspace, [measured_site()], **{"with": "speed"})
-    figure, _ = lane_timelines(view, Window(view.period, None), False, "stack", ["speed"])
-    assert {"Speed", "Volume distance, with speed", "Share distance"} <= set(titles(figure))
+    figure = lane_timelines(
+        view, Window((view.site.start, view.site.start + 7 * DAY), None), False, "stack", ["speed"]
+    ).figure
+    assert {"Speed", "Unusual volumes, with speed", "Unusual shares"} <= set(titles(figure))
     assert "N 3 speed" in built(thresholds._show, view)
     assert measures.title(view) == "Speed and classes"
 

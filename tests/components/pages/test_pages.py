@@ -1,10 +1,14 @@
 """Every page's content, built without a browser, on real sites and on awkward ones."""
 
+import re
+
 import numpy as np
 import pytest
 from plotly.io.json import to_json_plotly
 
 from analytics.errors import InputError
+from components.charts.network_days import network_heat_map
+from components.charts.site_map import Kind, Mark, site_map
 from components.pages.accuracy import filling, stability
 from components.pages.days import peaks, profiles, totals
 from components.pages.lanes import around_event, distributions, thresholds
@@ -70,7 +74,7 @@ def test_awkward_sites_give_content_or_a_reason(workspace, name):
     assert lane_timelines(view, Window(view.period, None), True, "bands")[0]["layout"]
     for row in list_pane._list_rows(view, "all", "*", "impact", None).table["rows"][:2]:
         assert evidence.evidence_chart(evidence.SelectedRow.of(view, row), "days", as_if_faulty=True)["data"]
-    assert "Accepted events" in report_html(view.study, view.sites, "queue", view.period)
+    assert "Methods and sources" in report_html(view.study, view.sites, "queue", view.period)
     for method in view.methods:
         findings = view.study.findings(view.site.name, method) if method not in ("add-in", "leave-k-out") else None
         assert not findings or findings.scores or findings.remarks
@@ -97,7 +101,8 @@ def test_markup_in_names_stays_text_in_charts(workspace):
     view = view_of(workspace, [site_of({f"{lane}1": np.arange(99) % 7, f"{lane}2": np.arange(99) % 5}, name=name)])
     figures = [
         lane_timelines(view, Window(view.period, None), False, "bands")[0],
-        network._show(view, None)[0].children[0].children.figure,
+        network_heat_map(network.network_days(view, view.study.sites.network()), {name: []}),
+        site_map([Mark(name, Kind("Any", "red"), "1")], {name: (52, 13)}, name, name)["data"][0]["text"],
     ]
     assert not any(markup in str(figure) for figure in figures for markup in ("<img", "<b>N", "<i>", " %{y}"))
 
@@ -113,13 +118,14 @@ def test_a_count_site_and_a_corridor_of_one_name_each_get_a_section(workspace, s
     view = view_of(workspace, [ordinary_site(segment.segment.corridor, days=30), segment], site="*")
     report = report_html(view.study, view.sites, "queue", view.period)
     assert "Travel times over 1 segment" in report
-    assert "Annual average daily traffic" in report
+    assert "The days of 2025" in report
 
 
 def test_the_chart_draws_boldly_the_lane_that_the_evidence_names(workspace, ordinary):
     view = view_of(workspace, [changed(ordinary, "2025-06-11 08:00", 4, lambda block: block * [0.1, 1.5, 1.5])])
     [row] = rows.table_rows(view)
-    assert row.record["reason"].startswith("Lane 1 carried")
+    assert re.fullmatch(r"Lane 1 carried [0-9]+% fewer vehicles", row.record["headline"])
+    assert [topic for topic, _ in row.record["points"]] == ["How large", "Other lanes", "Likely cause"]
     chart = evidence.evidence_chart(evidence.SelectedRow.of(view, row.record), "close")
     widths = {
         trace["name"]: trace["line"]["width"] for trace in chart["data"] if trace.get("name") and trace["yaxis"] == "y"
