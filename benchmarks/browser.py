@@ -43,12 +43,12 @@ STOPWATCH = """async ([act, state]) => {
   new Function(act)();
   do {
     await new Promise(requestAnimationFrame);
-    if (performance.now() - start > 30000) throw new Error(`Nothing came of ${act}`);
+    if (performance.now() - start > 120000) throw new Error(`Nothing came of ${act}`);
   } while (!read() || read() === before);
   await new Promise((resolve) => setTimeout(resolve));
   return performance.now() - start;
 }"""
-SITE_LIST = "[...document.querySelectorAll('.ag-cell[col-id=open]')].find(cell => /[0-9]/.test(cell.textContent))"
+YEAR_STATE = "document.querySelector('#year-state .tile')"
 
 
 def drawn(selector: str) -> str:
@@ -94,7 +94,7 @@ def waits(page: Page, url: str) -> dict[str, list[float]]:
     sites = [f"lanewatch.address.go({{site: '{site}', start: '', end: ''}})" for site in "BABABAB"]
     found["Change of site"] = [wait(page, act, evidence, _READING_MS) for act in sites]
     pages = {
-        "/sites": SITE_LIST,
+        "/sites": YEAR_STATE,
         "/days": drawn("#daily"),
         "/report": "document.querySelector('#aadt table')",
         "/": evidence,

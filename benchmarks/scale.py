@@ -1,5 +1,6 @@
 """Time and memory for a simulated network. Give the numbers of sites; by default 100 and 1000."""
 
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -9,11 +10,12 @@ from contextlib import suppress
 from pathlib import Path
 
 import psutil
+from playwright.sync_api import Page
 
 from analytics.counts import SiteCounts
 from analytics.evaluation import plant
 from benchmarks.bench import COMMAND, print_table
-from benchmarks.browser import SITE_LIST, STOPWATCH, chromium, drawn, lanewatch_on, serving
+from benchmarks.browser import YEAR_STATE, chromium, drawn, lanewatch_on, serving, wait
 from data.demo.traffic import ordinary_site
 from data.tables import counts_table
 from data.writers import write_csv
@@ -53,20 +55,27 @@ def cost(*arguments: object) -> str:
 
 
 def page_waits(workspace: Path) -> dict[str, str]:
-    """The first visit after a start, and the next."""
-    pages = {
-        "Sites": ("{}, '/sites'", SITE_LIST),
-        "All-sites queue": ("{site: '*'}, '/'", drawn("#review-chart")),
-    }
-    with chromium() as page, serving(lanewatch_on(workspace)) as url:
+    """The first visit after a start, and a later one. Sites is timed until it has the state of the year."""
+    queue = drawn("#review-chart")
+    press = "document.body.dispatchEvent(new KeyboardEvent('keydown', {key: 'a', bubbles: true}))"
+    with chromium() as page:
+        with serving(lanewatch_on(workspace)) as url:
+            waits = {"Sites": two_visits(page, url, "{}, '/sites'", YEAR_STATE)}
+        with serving(lanewatch_on(workspace)) as url:
+            waits["All-sites queue"] = two_visits(page, url, "{site: '*'}, '/'", queue)
+            waits["Decision there"] = f"{statistics.median(wait(page, press, queue, 2000) for _ in range(5)):,.0f} ms"
+        with serving(lanewatch_on(workspace)) as url:
+            waits["Sites after decisions"] = two_visits(page, url, "{}, '/sites'", YEAR_STATE)
+    return waits
+
+
+def two_visits(page: Page, url: str, target: str, state: str) -> str:
+    seconds = []
+    for _ in range(2):
         page.goto(f"{url}nowhere")
         page.get_by_text("no such page").wait_for()
-        return {
-            title: ", then ".join(
-                f"{page.evaluate(STOPWATCH, [f'lanewatch.address.go({target})', state]) / 1000:.1f} s" for _ in range(2)
-            )
-            for title, (target, state) in pages.items()
-        }
+        seconds.append(wait(page, f"lanewatch.address.go({target})", state) / 1000)
+    return ", then ".join(f"{each:.1f} s" for each in seconds)
 
 
 def rows(sizes: list[int]) -> Iterator[dict]:

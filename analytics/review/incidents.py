@@ -22,6 +22,10 @@ class SegmentsSlowed(Fact):
 
     topic = "Segments"
 
+    def gist(self) -> str:
+        minutes = sum(self.delays_seconds) / 60
+        return f"a delay of up to {minutes:.1f} min over {counted(len(self.segments), 'segment')}"
+
     def sentence(self) -> str:
         names = listed(self.segments, _MOST_SEGMENTS_NAMED)
         minutes = sum(self.delays_seconds) / 60

@@ -16,7 +16,7 @@ from analytics.progress import stepwise
 from analytics.registry import METHODS
 from analytics.review import ReviewRow
 from analytics.settings import SETTINGS
-from analytics.wording import counted, day_text, period_text
+from analytics.wording import counted, day_text, listed, period_text
 from components.charts.timelines import Period
 from components.report.aadt_tables import vehicles_text
 from components.report.events import accepted_entries, presented_by_default
@@ -62,7 +62,7 @@ def report_html(
         for group in stepwise(groups, lambda group: group[0].group_name)
     ]
     added = [{**item, "is_presented": token in presented} for token, item in items.items() if token not in left_out]
-    subject = sections[0]["name"] if len(sections) == 1 else counted(len(sections), "site")
+    subject = sections[0]["name"] if len(sections) == 1 else _subject(groups)
     start, end = period
     return _template().render(
         title=title or f"Traffic count review: {subject}",
@@ -82,6 +82,12 @@ def report_html(
 def rows_by_site(study: Study, sites: Sequence[StoredSite], method: str, period: Period) -> dict[str, list[ReviewRow]]:
     rows = study.all_rows([site.name for site in sites], method)
     return {name: [row for row in of_site if row.extent.overlaps(*period)] for name, of_site in rows.items()}
+
+
+def _subject(groups: Sequence[Sequence[StoredSite]]) -> str:
+    count_sites = sum(group[0].kind == COUNTS for group in groups)
+    numbers = {"site": count_sites, "corridor": len(groups) - count_sites}
+    return listed(counted(number, noun) for noun, number in numbers.items() if number)
 
 
 def _grouped(sites: Sequence[StoredSite]) -> list[list[StoredSite]]:

@@ -30,6 +30,7 @@ _USUAL_MARGIN_INTERVALS = 72
 _FEWEST_MARGIN_INTERVALS = 10
 # More intervals than this cannot be told apart in half a page's width: lines are thinned, and lose their bands.
 _MOST_INTERVALS = 330
+_MOST_MISSING = 0.05
 _WIDTH, _HEIGHT = 660, 220
 _LEFT, _RIGHT, _TOP, _BOTTOM = 76, 630, 10, 192
 
@@ -68,7 +69,11 @@ def _count_panel(counts: SiteCounts, row: ReviewRow, period: Period, cleaned: Cl
     is_faulty = row.status == "faulty" and not row.measure
     days = days_to_draw(counts, period)
     has_history = not (days or is_faulty or is_brief(counts))
-    if has_history and row.event and not row.event.lanes_concerned and len(columns) > 1:
+    # A total is missing wherever one lane is.
+    is_complete = (np.isnan(counts.values[intervals]) & counts.in_service[intervals])[
+        :, columns
+    ].mean() <= _MOST_MISSING
+    if has_history and is_complete and row.event and not row.event.lanes_concerned and len(columns) > 1:
         return _totals_panel(counts, row.extent.directions, intervals)
     has_bands = has_history and intervals.stop - intervals.start <= _MOST_INTERVALS
     drawn = days or counts
@@ -134,6 +139,8 @@ def panel_chart(panel: Panel, period: Period, shaded: Span | None = None, status
             continue
         is_dashed = "dash" in trace["line"]
         parts.append(f'<path class="line{" dashed" * is_dashed}" stroke="{trace["line"]["color"]}" d="{data}"/>')
+        if dots := svg.lone_dots(xs, y(ys)):
+            parts.append(f'<path class="lone" stroke="{trace["line"]["color"]}" d="{dots}"/>')
         if not is_dashed:
             # The name was escaped for Plotly, and the template escapes it again.
             lines[html.unescape(trace["name"])] = trace["line"]["color"]

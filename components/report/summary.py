@@ -75,7 +75,7 @@ def summary_page(
 def figure_line(figure: Aadt, last_year: Aadt | None) -> FigureLine:
     if figure.grade == NO_GRADE:
         return FigureLine(figure.site, "none", "", "", figure.grade)
-    extent = f"{vehicles_text(figure.low)}–{vehicles_text(figure.high)}" if figure.low < figure.high else "exact"
+    extent = f"{vehicles_text(figure.low)}–{vehicles_text(figure.high)}" if figure.low < figure.high else "within ±1"
     change = ""
     if last_year and last_year.aadt > 0:
         change = f"{figure.aadt / last_year.aadt - 1:+.1%}"

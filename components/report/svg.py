@@ -48,13 +48,19 @@ def path_data(xs: np.ndarray, ys: np.ndarray) -> str:
         if math.isnan(x + y):
             last = None
         elif last is None:
-            # The step of no length makes a value between two gaps show as a dot.
             commands.append(f"M{x:.0f} {y:.0f}l0 0")
             last = (x, y)
         elif (x, y) != last:
             commands.append(f" {x - last[0]:.0f} {y - last[1]:.0f}".replace(" -", "-"))
             last = (x, y)
     return "".join(commands)
+
+
+def lone_dots(xs: np.ndarray, ys: np.ndarray) -> str:
+    """Return a step of no length at each value between two gaps, which no line would show."""
+    known = np.r_[False, ~np.isnan(xs + ys), False]
+    lone = known[1:-1] & ~known[:-2] & ~known[2:]
+    return "".join(f"M{x:.0f} {y:.0f}h0" for x, y in zip(xs[lone], ys[lone], strict=True))
 
 
 def round_ticks(low: float, high: float) -> list[float]:
