@@ -14,9 +14,10 @@ import waitress
 from analytics.errors import InputError
 from components.pages import router
 from components.server import access, routes
+from components.server.large_requests import checking_channel
 from components.server.state import AppState
 from data.runner import Workers
-from data.workspace import Workspace
+from data.workspace import Workspace, stored_accounts
 
 LOOPBACK = "127.0.0.1"
 # Without --port, the first free port is taken, starting from Dash's usual one.
@@ -27,7 +28,11 @@ _THREADS = 12
 
 
 def create_app(
-    workspace: Workspace, demo: bool = False, workers: Workers | None = None, password: str | None = None
+    workspace: Workspace,
+    demo: bool = False,
+    workers: Workers | None = None,
+    password: str | None = None,
+    host: str = LOOPBACK,
 ) -> dash.Dash:
     app_state = AppState(workspace, prefer_demo=demo, workers=workers)
     app = dash.Dash(
@@ -41,7 +46,7 @@ def create_app(
         suppress_callback_exceptions=True,
         on_error=router.show_error,
     )
-    access.guard(app.server, password)
+    access.guard(app.server, access.Gate(app_state.user_study, password, not access.is_loopback(host)))
     routes.register(app.server, app_state)
     router.register(app, app_state)
     return app
@@ -57,14 +62,18 @@ def serve(
 ) -> None:
     """Serve the dashboard until the process is stopped."""
     password = os.environ.get(access.PASSWORD_VARIABLE)
-    if not password and not access.is_loopback(host):
-        raise InputError(f"Others can reach --host {host}, so it needs a password. Set {access.PASSWORD_VARIABLE}.")
+    if not password and not access.is_loopback(host) and not stored_accounts(workspace):
+        raise InputError(
+            f"Others can reach --host {host}, so it needs a login. Set {access.PASSWORD_VARIABLE}, or add an "
+            "account with `lanewatch users add NAME`."
+        )
     listener = _listen(host, port)
-    app = create_app(workspace, demo, workers, password)
+    app = create_app(workspace, demo, workers, password, host)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # it warns of every request that has to wait
     server = waitress.create_server(
         app.server, sockets=[listener], threads=_THREADS, max_request_body_size=routes.MOST_UPLOAD_BYTES
     )
+    server.channel_class = checking_channel(app.server.extensions["gate"])
     address = _address(host, listener.getsockname()[1])
     print(
         f"Lanewatch is at {address} with the workspace {workspace.folder}. Ctrl+C stops it.",

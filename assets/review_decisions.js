@@ -7,13 +7,21 @@
   // How often to ask whether another reviewer has decided something.
   const POLL_MS = 3000;
   const CONFLICT = 409;
-  // Lets the server tell this browser tab's decisions from everyone else's.
-  const origin = randomId();
+  // Lets the server tell this tab's decisions, and this browser's, from everyone else's.
+  const origin = `${browserId()}/${randomId()}`;
   let queue = Promise.resolve();
   let unsavedCount = 0;
   let refreshTimer = null;
   // A site of each decision made in this visit to Review, the latest last. A group reaches beyond the site in view.
   let decidedAt = { visit: null, sites: [] };
+
+  function browserId() {
+    try {
+      return (localStorage.lanewatchBrowser ??= randomId());
+    } catch {
+      return randomId(); // storage is turned off, so each tab stands alone
+    }
+  }
 
   const reviewer = () => document.getElementById("reviewer").value.trim();
   const revisionAtLoad = () => Number(document.getElementById("loaded").dataset.revision);
@@ -98,6 +106,7 @@
   // Decide the picked rows or the draft, and move on without waiting for the server.
   function decide(verdict) {
     if (!review.isShowing()) return;
+    if (document.querySelector(".role-viewer")) return say("Your account may look, but not decide.", true);
     const { form } = review;
     // No flag stands behind a new event, so it is about whatever is set aside.
     const isNewFault = review.draft?.isNew && verdict === "faulty";

@@ -65,7 +65,12 @@ def page_waits(workspace: Path) -> dict[str, str]:
             waits["All-sites queue"] = two_visits(page, url, "{site: '*'}, '/'", queue)
             waits["Decision there"] = f"{statistics.median(wait(page, press, queue, 2000) for _ in range(5)):,.0f} ms"
         with serving(lanewatch_on(workspace)) as url:
-            waits["Sites after decisions"] = two_visits(page, url, "{}, '/sites'", YEAR_STATE)
+            waits["Sites, restarted right after"] = two_visits(page, url, "{}, '/sites'", YEAR_STATE)
+            two_visits(page, url, "{site: '*'}, '/'", queue)
+            wait(page, press, queue)
+            page.wait_for_timeout(30_000)
+        with serving(lanewatch_on(workspace)) as url:
+            waits["Restarted 30 s after"] = two_visits(page, url, "{}, '/sites'", YEAR_STATE)
     return waits
 
 

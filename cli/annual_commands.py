@@ -14,7 +14,7 @@ from analytics.wording import listed
 from cli.inputs import CommandInput, open_input
 from cli.options import Given, given_workspace, input_options, output_option
 from cli.printing import print_tables, read_and_warn, warn
-from data import measure_tables, overview, tables
+from data import measure_tables, overview, signing, tables
 from data.readers import checked_details, read_factor_groups, read_factor_table
 from data.workspace import save_factor_table, stored_expansion
 
@@ -51,7 +51,15 @@ def aadt(output: Path | None, way: str | None, table_file: Path | None, grow_to:
     changes |= {name: value for name, value in (("way", way), ("grow_to", grow_to)) if value is not None}
     inputs = _input_with_details(given)
     cleaner = inputs.cleaner(replace(inputs.expansion(), **changes))
-    print_tables([tables.aadt_table(cleaner.aadt(inputs.names))], output)
+    by_site = cleaner.aadt(inputs.names)
+    table = signing.signed_aadt_table(inputs.study, by_site)
+    print_tables([table], output)
+    for row in table[(table.signed_change != "") & (table.direction == "")].itertuples():
+        warn(f"{row.site} was signed as {row.signed_aadt:,.10g} for {row.year}. {row.signed_change}")
+    if inputs.study:
+        figures = [figure for of_site in by_site.values() for figure in of_site]
+        for line in signing.signed_without_counts(inputs.study, None if inputs.whole_study else inputs.names, figures):
+            warn(line)
     if (study := inputs.whole_study) and not changes:
         # All is at hand now, and the Sites page then opens at once.
         overview.whole_site_figures(study)

@@ -9,8 +9,8 @@ import click
 
 from analytics.errors import InputError
 from analytics.progress import listening
-from cli import analysis_commands, annual_commands, editing_commands, workspace_commands
-from cli.printing import progress_printer
+from cli import analysis_commands, annual_commands, editing_commands, team_commands, workspace_commands
+from cli.printing import progress_printer, write_utf8
 
 
 @click.group(
@@ -19,6 +19,7 @@ from cli.printing import progress_printer
         *annual_commands.COMMANDS,
         *workspace_commands.COMMANDS,
         *editing_commands.COMMANDS,
+        *team_commands.COMMANDS,
     ],
     invoke_without_command=True,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
@@ -38,6 +39,7 @@ def lanewatch(context: click.Context, workspace: Path | None) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit. An error that the user can mend is printed as one line, without a traceback."""
+    write_utf8()
     try:
         with listening(progress_printer()):
             lanewatch(arguments, prog_name="lanewatch")

@@ -11,7 +11,7 @@ from analytics.registry import DEFAULT_METHOD, METHODS
 from analytics.settings import SETTINGS
 from data.readers import CHOICES, ROLES, ReadOptions, checked_details
 from data.runner import Workers
-from data.workspace import OVERLAP_CHOICES, Workspace
+from data.workspace import OVERLAP_CHOICES, Workspace, default_folder
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 # The values of a command's shared options, by the names that click gives them.
@@ -95,10 +95,13 @@ input_options = _all_of(
 )
 
 
+def given_folder(given: Given) -> Path:
+    """`--workspace` may come after the command's name or before it."""
+    return given.get("workspace") or click.get_current_context().find_root().params["workspace"] or default_folder()
+
+
 def given_workspace(given: Given) -> Workspace:
-    """Open the workspace. `--workspace` may come after the command's name or before it."""
-    folder = given.get("workspace") or click.get_current_context().find_root().params["workspace"]
-    return Workspace(folder)
+    return Workspace(given_folder(given))
 
 
 def given_read_options(given: Given) -> ReadOptions:

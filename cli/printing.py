@@ -1,5 +1,6 @@
 """Tables go to standard output or a file; warnings and progress go to standard error."""
 
+import io
 import sys
 import time
 from collections.abc import Callable, Iterable
@@ -24,6 +25,13 @@ _TERMINAL_UPDATE_SECONDS = 0.2
 _LOG_UPDATE_SECONDS = 15
 # A progress line that wrapped could not be redrawn in place.
 _PROGRESS_CHARACTERS = 60
+
+
+def write_utf8() -> None:
+    """Windows gives a redirected stream its old code page, which cannot hold most names."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
 
 
 def warn(text: object) -> None:

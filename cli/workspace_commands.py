@@ -12,6 +12,7 @@ from cli.notices import notice_printer, report_damage, undo_notice
 from cli.options import (
     Given,
     given_details,
+    given_folder,
     given_read_options,
     given_workers,
     given_workspace,
@@ -26,7 +27,10 @@ from cli.printing import print_tables, read_and_warn, warn
 from data import tables
 from data.readers import read_decisions, read_logbook, read_site_details
 from data.workspace import (
+    DATABASE_NAME,
     back_up,
+    check_files,
+    database_faults,
     decisions_in_force,
     load_decisions,
     load_settings,
@@ -35,7 +39,6 @@ from data.workspace import (
     settings_json,
     store_logbook,
     stored_logbook,
-    verify,
 )
 
 
@@ -61,7 +64,7 @@ def _import_given_files(given: Given) -> None:
 @input_options
 @overlap_option
 @click.option("--port", type=click.IntRange(0, 65535), help="By default 8050, or the next free port.")
-@click.option("--host", default="127.0.0.1", help="The address to listen on. Beyond loopback, set LANEWATCH_PASSWORD.")
+@click.option("--host", default="127.0.0.1", help="The address to listen on. Beyond loopback, it needs a login.")
 @click.option("--no-browser", is_flag=True, help="Do not open a browser.")
 @click.option("--demo", is_flag=True, help="Show the simulated demo, though the workspace has sites.")
 def serve(port: int | None, host: str, no_browser: bool, demo: bool, **given: Any) -> None:
@@ -157,13 +160,24 @@ def backup(folder: Path, **given: Any) -> None:
     report_damage(damage, "The backup lacks counts that are in use, so keep the earlier backups.")
 
 
-@click.command("verify")
+@click.command()
 @workspace_option
-def verify_counts(**given: Any) -> None:
-    """Check every stored count file against its checksum."""
-    intact, damage = verify(given_workspace(given))
-    warn(f"{counted(intact, 'count file')} intact, {len(damage):,} not.")
-    report_damage(damage, "Some counts that are in use are damaged.")
+def check(**given: Any) -> None:
+    """Verify the database, and every stored count file against its checksum."""
+    folder = given_folder(given)
+    if not (folder / DATABASE_NAME).exists() and not (folder / "counts").exists():
+        raise InputError(f"There is no workspace in {folder}. Name another with --workspace.")
+    workspace = given_workspace(given)
+    if faults := database_faults(workspace):
+        raise InputError(f"The database of {folder} is damaged: {'; '.join(faults)}. Restore a backup.")
+    files = check_files(workspace)
+    warn(f"The database is sound. {counted(files.intact, 'count file')} intact, {len(files.damage):,} not.")
+    if files.unlisted:
+        warn(
+            f"The database does not know {counted(files.unlisted, 'file')} under counts/. Either an import was "
+            "interrupted, or the database is from an earlier backup and the later files need importing again."
+        )
+    report_damage(files.damage, "Some counts that are in use are damaged.")
 
 
-COMMANDS = (serve, import_files, list_decisions, list_log, list_sites, list_settings, backup, verify_counts)
+COMMANDS = (serve, import_files, list_decisions, list_log, list_sites, list_settings, backup, check)

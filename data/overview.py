@@ -1,11 +1,13 @@
 """The whole workspace in brief. Each summary is one small record on disk, so that a large network opens at once."""
 
+import time
 from collections.abc import Callable
 from typing import TypeVar
 
 from analytics.annual import Aadt, SiteQueue, site_queue
 from analytics.cache import CACHE, Key
 from analytics.counts import ALWAYS, periods_text
+from analytics.progress import report
 from analytics.registry import DEFAULT_METHOD
 from data.runner import digest_of
 from data.study import Study
@@ -15,6 +17,10 @@ Result = TypeVar("Result")
 
 # A mistyped lane can have many periods, and the dialog has them all.
 _PERIODS_NAMED = 3
+# With fewer sites, working the summaries out when they are asked for takes under a second.
+_FEWEST_TO_REFRESH = 100
+# A reviewer at work does not pause this long, and so is not slowed down.
+_PAUSE_SECONDS = 15
 
 
 def site_queues(study: Study) -> list[SiteQueue]:
@@ -72,3 +78,20 @@ def _state(study: Study) -> str:
         for each in decisions_in_force(study.workspace)
     ]
     return digest_of(fingerprints, settings_json(study.workspace), decisions)
+
+
+def refresh_after_a_pause(study: Study) -> None:
+    """Bring a large network's summaries up to date, so that they are ready at the next visit, even after a restart.
+
+    It is for a background job, which the next decision cancels. A network that was never scanned is left alone.
+    """
+    count_sites = study.sites.count_sites()
+    if len(count_sites) < _FEWEST_TO_REFRESH:
+        return
+    for _ in range(_PAUSE_SECONDS):
+        time.sleep(1)
+        report(0)
+    if len(study.sites.outlines(count_sites, complete=False)) == len(count_sites):
+        site_queues(study)
+        part_time_lanes(study)
+        whole_site_figures(study)

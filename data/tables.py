@@ -1,5 +1,6 @@
 """Results as tables with the documented columns."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
@@ -12,7 +13,7 @@ from analytics.flagging import Event, Scores, chronological
 from analytics.method import Findings
 from analytics.review import Decision
 from data.runner import SiteStatistics
-from data.workspace import StoredSite
+from data.workspace import SignedFigure, SignOff, StoredSite
 from data.writers import EXPORT_COLUMNS, in_time_order, measure_columns
 from data.writers import export_table as export_table
 
@@ -31,6 +32,8 @@ _STATISTIC_DECIMALS = {
     "estimated_share": 5,
 }
 AADT_COLUMNS = ["site", "direction", "year", "aadt", "low", "high", "grade", "method", "measured_share", "reason"]
+SIGNED_COLUMNS = ["signed_aadt", "signed_by", "signed_at", "signed_change"]
+SIGNOFF_COLUMNS = ["site", "direction", "year", "aadt", "low", "high", "grade", "signed_by", "signed_at", "version"]
 FACTOR_COLUMNS = ["group", "year", "kind", "period", "factor", "counters", "precision"]
 MEMBER_COLUMNS = ["site", "factor_group", "suggested"]
 SCORE_COLUMNS = ["site", "direction", "time", "score", "flag", "lane"]
@@ -69,6 +72,22 @@ def aadt_table(figures: Mapping[str, Iterable[Aadt]]) -> pd.DataFrame:
     """Return a row for each site, direction and year, from what `Cleaner.aadt` gives."""
     rows = [[getattr(figure, column) for column in AADT_COLUMNS] for site in figures.values() for figure in site]
     return pd.DataFrame(rows, columns=AADT_COLUMNS).round({"measured_share": 5})
+
+
+def signoffs_table(record: Iterable[SignOff]) -> pd.DataFrame:
+    """Return a row for each signed figure, with a column for each input's hash. A withdrawal has no figure."""
+    withdrawn = SignedFigure("", math.nan, math.nan, math.nan, "withdrawn")
+    rows = [
+        {
+            **each._asdict(),
+            **figure._asdict(),
+            **{f"sha256_{what}": digest for what, digest in each.inputs.items()},
+        }
+        for each in record
+        for figure in each.figures or [withdrawn]
+    ]
+    hashes = dict.fromkeys(name for row in rows for name in row if name.startswith("sha256_"))
+    return pd.DataFrame(rows, columns=[*SIGNOFF_COLUMNS, *hashes])
 
 
 def factors_table(factors: Iterable[Factor]) -> pd.DataFrame:

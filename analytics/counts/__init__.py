@@ -18,6 +18,7 @@ from analytics.counts.classes import (
     mode_of,
 )
 from analytics.counts.clock import repeated, skipped
+from analytics.counts.coverage import Coverage
 from analytics.counts.durations import DAY, HOUR, MINUTE
 from analytics.counts.lanes import Lane, in_order, lanes_text, natural_key
 from analytics.counts.measures import (
@@ -75,6 +76,7 @@ __all__ = [
     "TRAVEL",
     "YEAR_END",
     "Calendar",
+    "Coverage",
     "Lane",
     "Outline",
     "Period",

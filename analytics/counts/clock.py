@@ -1,7 +1,13 @@
 """The wall-clock times that a clock change skips or repeats."""
 
+import zoneinfo
+
 import numpy as np
 import pandas as pd
+
+# The system's own zone files would go before the pinned tzdata, and two machines could disagree about a clock change.
+zoneinfo.reset_tzpath([])
+zoneinfo.ZoneInfo.clear_cache()
 
 
 def skipped(times: pd.DatetimeIndex, timezone: str | None) -> np.ndarray:

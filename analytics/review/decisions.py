@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from analytics.counts import MEASURE_GROUPS, Lane, Span, SpanIndex, hull, subtract
+from analytics.counts import MEASURE_GROUPS, Coverage, Lane, Span, hull, subtract
 from analytics.errors import InputError
 
 # Weightiest first: a stretch with several verdicts shows the one that changes most.
@@ -67,15 +67,14 @@ def standing(
     stays, with no parts.
     """
     decisions = [decision for decision in decisions if decision.measure == measure]
-    spans = [decision.span.spelt_out(site_lanes) for decision in decisions]
-    index = SpanIndex(spans)
+    overruled = Coverage()
     result = []
-    for position, (decision, span) in enumerate(zip(decisions, spans, strict=True)):
-        later = (spans[other] for other in index.touching(span) if other > position)
-        parts = subtract([span], later) if span.members else []
+    for decision in reversed(decisions):
+        span = decision.span.spelt_out(site_lanes)
+        parts = overruled.add(span)
         if parts or not span.members:
             result.append((decision, parts))
-    return result
+    return result[::-1]
 
 
 def measure_faults(decisions: Sequence[Decision], site_lanes: Sequence[Lane]) -> list[tuple[str, Span]]:

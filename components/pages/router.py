@@ -13,6 +13,7 @@ from dash import Input, Output, dcc, html
 from analytics.errors import InputError
 from components.pages import accuracy, days, lanes, report, review, sites, travel
 from components.server.state import AppState
+from components.server.users import CURRENT_USER
 from components.shared import bar, threshold_control
 from components.shared.address import View
 from components.shared.widgets import CHART_CONFIG, Component, action, button, link, notice, say
@@ -58,7 +59,7 @@ def _layout() -> Component:
         dcc.Store(id="redraw"),
     ]
     for_scripts: Any = {"data-chart-config": json.dumps(CHART_CONFIG)}
-    return html.Div(parts, id="shell", **for_scripts)
+    return html.Div(parts, id="shell", className=f"role-{CURRENT_USER.get().role}", **for_scripts)
 
 
 def _why_not_shown(view: View) -> Component:
@@ -91,7 +92,8 @@ def _page(view: View) -> Component:
 
 
 def register(app: dash.Dash, app_state: AppState) -> None:
-    app.layout = _layout()
+    # A function, since the bar has the name of whoever logged in.
+    app.layout = _layout
     bar.register(app)
     threshold_control.register(app)
     for page in PAGES.values():

@@ -22,6 +22,7 @@ from components.report.statistics import directions_table, years_of
 from components.report.summary import review_sentence
 from components.report.year_charts import calendar_chart, profile_charts
 from data.runner import SiteStatistics
+from data.signing import signed_figures
 from data.study import Study
 from data.workspace import StoredSite
 
@@ -131,6 +132,7 @@ def _count_figures(study: Study, site: StoredSite, rows: Sequence[ReviewRow], pe
         else:
             parts = _permanent_year(study, figure, statistics, rows)
         table = directions_table(statistics, of_year) if figure.grade != NO_GRADE else None
+        parts["signed"] = signed_figures(study, [figure]).get((site.name, "", figure.year))
         pages.append({"figure": figure, "sentence": aadt_sentence(figure), "directions": table, **parts})
     measures = [in_years(found, years) for found in cleaner.annual_measures([site.name]).values()]
     return {

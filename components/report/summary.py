@@ -14,6 +14,7 @@ from components.charts.timelines import Period
 from components.report.aadt_tables import vehicles_text, wide_ranges_sentence
 from components.report.events import Entry, main_events
 from components.report.statistics import years_of
+from data.signing import signed_tally
 from data.study import Study
 from data.workspace import StoredSite
 
@@ -68,6 +69,7 @@ def summary_page(
         "changes": _largest_changes(study, figures, rows),
         "events": [_event_line(matter, len(sites) > 1) for matter in main_events(entries, _MOST_EVENTS)],
         "review": review_sentence(all_rows),
+        "signed": signed_tally(study, figures),
         "reviewers": _reviewers_sentence(all_rows),
     }
 

@@ -2,6 +2,7 @@
 
 import importlib.resources
 import importlib.util
+import mimetypes
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -15,8 +16,9 @@ from analytics.settings import SETTINGS, Settings
 from components.server.shown import register_shown_routes
 from components.server.stamps import parse_time, stamp
 from components.server.state import AppState
+from components.server.users import CURRENT_USER
 from data.readers import FILE_BYTES
-from data.workspace import Overruling, Target, decide
+from data.workspace import Overruling, ReadOnly, Target, decide, refuse_if_read_only
 
 STYLESHEETS: list[Any] = ["/bootstrap/bootstrap.min.css", "/bootstrap/font/bootstrap-icons.min.css"]
 # Dash would fetch Plotly only when its first chart is due, and some charts are drawn without Dash.
@@ -25,13 +27,26 @@ PLOTLY_FILE = Path(str(importlib.resources.files("plotly"))) / "package_data" / 
 MOST_UPLOAD_BYTES = FILE_BYTES
 # The libraries' files change only with an upgrade, so the browser may keep them for a day.
 _LIBRARY_KEPT_SECONDS = 24 * 3600
+# Windows takes these from its registry, which often has .js as text/plain. A browser then refuses the scripts.
+_MEDIA_TYPES = {
+    ".js": "text/javascript",
+    ".css": "text/css",
+    ".html": "text/html",
+    ".csv": "text/csv",
+    ".json": "application/json",
+    ".woff": "font/woff",
+    ".woff2": "font/woff2",
+}
 
 
 def register(server: flask.Flask, app_state: AppState) -> None:
+    for ending, media_type in _MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, ending)
+
     @server.errorhandler(InputError)
     def explain(error: InputError) -> tuple[dict, int]:
         # On 409 the browser asks whether to overrule the other reviewer.
-        status = 409 if isinstance(error, Overruling) else 400
+        status = {Overruling: 409, ReadOnly: 403}.get(type(error), 400)
         return {"error": str(error)}, status
 
     _register_libraries(server)
@@ -73,7 +88,11 @@ def _register_decisions(server: flask.Flask, app_state: AppState) -> None:
             raise
         except (KeyError, TypeError, ValueError, AttributeError):
             raise InputError("The request is not a decision. Reload the page.") from None
-        return {"revision": decide(app_state.study.workspace, targets, value=value, since=since, **texts)}
+        user = CURRENT_USER.get()
+        texts |= {"reviewer": user.name(texts["reviewer"]), "origin": user.origin(texts["origin"])}
+        revision = decide(app_state.study.workspace, targets, value=value, since=since, **texts)
+        app_state.note_decision()
+        return {"revision": revision}
 
     @server.post("/api/undo")
     def undo() -> dict:
@@ -82,7 +101,11 @@ def _register_decisions(server: flask.Flask, app_state: AppState) -> None:
             raise InputError("The request is not an undo. Reload the page.")
         texts = {name: str(body.get(name) or "") for name in ("reviewer", "origin", "site", "batch")}
         log = app_state.study.workspace.log
-        undone, revision = log.undo(texts["reviewer"], texts["origin"], texts["site"] or None, texts["batch"])
+        user = CURRENT_USER.get()
+        name, origin = user.name(texts["reviewer"]), user.origin(texts["origin"])
+        by_name = user.is_known_by_name(texts["reviewer"])
+        undone, revision = log.undo(name, origin, texts["site"] or None, texts["batch"], by_name)
+        app_state.note_decision()
         spans = [{**_span_json(decision.span), "measure": decision.measure} for decision in undone]
         return {"revision": revision, "undone": spans}
 
@@ -131,6 +154,7 @@ def _are_settings(method: str, texts: object) -> bool:
 def _register_files(server: flask.Flask, app_state: AppState) -> None:
     @server.put("/api/uploads/<batch>")
     def upload(batch: str) -> dict:
+        refuse_if_read_only()
         request = flask.request
         app_state.uploads.receive(batch, request.args.get("name", ""), request.stream, request.content_length)
         return {}

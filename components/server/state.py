@@ -1,12 +1,14 @@
 """Which study the dashboard shows: the user's own, or the demo while that is empty."""
 
 import threading
+from functools import partial
 
 from components.server.temporary_files import TemporaryFiles
+from data.overview import refresh_after_a_pause
 from data.readers import Reading
 from data.runner import Jobs, Workers
 from data.study import Study
-from data.workspace import Workspace, import_reading, set_link
+from data.workspace import Workspace, import_reading, read_only, set_link
 
 # A demo that an earlier release made lacks them, and gets them once.
 _HAS_SHORT_COUNTS = "demo has short counts"
@@ -25,12 +27,16 @@ class AppState:
         self._demo: Study | None = None
         self._demo_lock = threading.Lock()
 
+    def note_decision(self) -> None:
+        self.jobs.start("overview", partial(refresh_after_a_pause, self.study))
+
     @property
     def study(self) -> Study:
         """The study to show. The demo is made when it is first needed."""
         if not self.prefer_demo and not self.user_study.workspace.is_empty():
             return self.user_study
-        with self._demo_lock:
+        # The demo may have to be made for someone who can only look at it.
+        with self._demo_lock, read_only(False):
             if self._demo is None or self._demo.workspace.is_empty():
                 self._demo = Study(_demo_workspace(self.user_study.workspace), is_demo=True)
             return self._demo

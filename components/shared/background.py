@@ -81,6 +81,7 @@ def register_slow(
     inputs: Sequence[Input | State],
     work: Callable[..., Any],
     outputs: Sequence[Output] = (),
+    waits_for_a_change: bool = False,
 ) -> None:
     """Call `work(view, *inputs)` in the background. By default its result becomes the children of `name`."""
     result_outputs = list(outputs) or [Output(name, "children")]
@@ -114,6 +115,7 @@ def register_slow(
     @app.callback(
         output=[*result_outputs, *progress_outputs],
         inputs={"values": list(inputs), "polls": poll, "_clicks": cancel, "address": State("address", "data")},
+        prevent_initial_call=waits_for_a_change,
     )
     def answer(values: list, polls: int | None, _clicks: int, address: Mapping) -> list:
         triggers = set(dash.ctx.triggered_prop_ids)

@@ -1,6 +1,5 @@
 """The bar at the top of every page: the page links, the site, the period and the reviewer's name."""
 
-import getpass
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,8 +8,10 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, dcc, html
 
 from analytics.counts import DAY
+from components.server.users import CURRENT_USER
 from components.shared.address import ALL_SITES, View
 from components.shared.widgets import Component, action, button, icon, link, spoken
+from data.workspace import VIEWER
 
 # What `contents` fills, in its order.
 OUTPUTS = (
@@ -23,9 +24,20 @@ OUTPUTS = (
 
 def layout() -> Component:
     site = dcc.Dropdown(id="site", clearable=False, maxHeight=420)
-    reviewer = dbc.Input(id="reviewer", value=_login_name(), size="sm", persistence=True, placeholder="Name")
+    user = CURRENT_USER.get()
+    # The browser remembers a typed name. An account's is fixed, and is set again by the server in any case.
+    is_typed = not user.account
+    reviewer = dbc.Input(
+        id="reviewer",
+        value=user.default_name,
+        size="sm",
+        persistence=is_typed,
+        readonly=not is_typed,
+        placeholder="Name",
+    )
     choices = [
         html.Span(id="demo-label"),
+        html.Span("Read only", className="demo-label") if user.role == VIEWER else None,
         html.Label([html.Span("Site", className="visually-hidden"), site], className="site-choice"),
         html.Label(["From", _date_input("from")]),
         html.Label(["to", _date_input("to")]),
@@ -70,13 +82,6 @@ def register(app: dash.Dash) -> None:
     app.clientside_callback(
         "(values) => lanewatch.address.toBar(values)", Input("bar-values", "data"), prevent_initial_call=True
     )
-
-
-def _login_name() -> str:
-    try:
-        return getpass.getuser()
-    except (OSError, KeyError):
-        return ""
 
 
 def _date_input(id: str) -> Component:

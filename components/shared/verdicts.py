@@ -19,7 +19,7 @@ from components.shared.widgets import Component, action, button, icon, link, not
 
 _VERDICT_LABELS = {"real": "Real", "faulty": "Faulty", "rejected": "Reject"}
 # Each event is several Dash components, so a longer list is slow to draw. The rest are left to Review.
-_MOST_LISTED = 120
+_MOST_LISTED = 40
 
 
 def spans_json(spans: Sequence[Span]) -> list[dict]:

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
+from contextvars import copy_context
 from typing import Any
 
 from analytics.progress import listening
@@ -24,7 +25,8 @@ class Job:
         self.cancelled = False
         self.asked_at = time.monotonic()
         self.finished = threading.Event()
-        threading.Thread(target=self._run, args=[work], daemon=True).start()
+        # The job acts for whoever started it, with no more rights than they have.
+        threading.Thread(target=copy_context().run, args=[self._run, work], daemon=True).start()
 
     @property
     def abandoned(self) -> bool:

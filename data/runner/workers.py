@@ -5,12 +5,14 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 from analytics.errors import InputError
@@ -29,6 +31,10 @@ _MOST_AHEAD_A_WORKER = 6
 # How often a wait reports progress, which is also when it can be cancelled.
 _POLL_SECONDS = 0.5
 _CONNECT_SECONDS = 10
+# How long a cluster may be without a worker. One that was lost is usually restarted within this.
+_NO_WORKERS_SECONDS = 30
+# Windows can wait on only so many processes at once, and refuses a larger pool.
+_MOST_ON_WINDOWS = 61
 
 # What `map_nearby` is running, for its forked workers to find.
 _INHERITED: list[Callable[[Any], Any]] = []
@@ -52,7 +58,7 @@ class Workers:
 
         `prepare` runs here and `work` anywhere. Only a few items are prepared at a time, which bounds the memory.
         """
-        with self._executor(len(items)) as (executor, width):
+        with self._executor(len(items)) as (executor, width, watch):
             if executor is None:
                 yield from (work(prepare(item)) for item in stepwise(items, label))
                 return
@@ -67,7 +73,8 @@ class Workers:
                         unfinished = [future for future in running if not future.done()]
                         if running[0].done():
                             break
-                        wait(unfinished, _POLL_SECONDS, FIRST_COMPLETED)
+                        if not wait(unfinished, _POLL_SECONDS, FIRST_COMPLETED).done:
+                            watch()
                     yield running.popleft().result()
             except BrokenProcessPool:
                 raise InputError("A worker process was stopped, perhaps for lack of memory. Try --cores 1.") from None
@@ -93,20 +100,24 @@ class Workers:
             _INHERITED.pop()
 
     @contextmanager
-    def _executor(self, items: int) -> Iterator[tuple[Executor | None, int]]:
+    def _executor(self, items: int) -> Iterator[tuple[Executor | None, int, Callable[[], object]]]:
+        """Yield the executor, how many items it works on at once, and what to call when none has finished lately."""
         forks = _can_fork()
         cores = min(items, self.cores or _available_cores())
+        if sys.platform == "win32":
+            cores = min(cores, _MOST_ON_WINDOWS)
         if self.scheduler and items:
             with _dask_client(self.scheduler) as client:
-                yield client.get_executor(pure=False), max(2, sum(client.nthreads().values()))
+                watch = partial(_wait_for_workers, client, self.scheduler)
+                yield client.get_executor(pure=False), max(2, watch()), watch
         elif cores > 1 and items >= (_FEWEST_TO_FORK if forks else _FEWEST_TO_SPAWN):
             pool = ProcessPoolExecutor(cores, multiprocessing.get_context("fork" if forks else "spawn"), _start_worker)
             try:
-                yield pool, cores
+                yield pool, cores, lambda: None
             finally:
                 pool.shutdown(wait=forks, cancel_futures=True)
         else:
-            yield None, 1
+            yield None, 1, lambda: None
 
 
 def _has_room(running: Sequence[Future], width: int) -> bool:
@@ -136,6 +147,20 @@ def _start_worker() -> None:
     stop_listening()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=leave_with_parent, daemon=True).start()
+
+
+def _wait_for_workers(client: Any, address: str) -> int:
+    """Return how many threads the cluster has, once it has any."""
+    give_up = time.monotonic() + _NO_WORKERS_SECONDS
+    while not (threads := sum(client.nthreads().values())):
+        if time.monotonic() > give_up:
+            raise InputError(
+                f"The Dask scheduler at {address} has had no workers for {_NO_WORKERS_SECONDS} seconds. "
+                f"Start one with `dask worker {address}`, or leave out --scheduler."
+            )
+        report(0, "Waiting: the Dask scheduler has no workers")
+        time.sleep(_POLL_SECONDS)
+    return threads
 
 
 def _dask_client(address: str) -> Any:

@@ -7,13 +7,29 @@ decision log and the `history`. The other modules work on a `Workspace`:
   work out its `changes`, and `importing` stores them.
 - A rename or merge: `merge_plan` works it out, `merging` stores it, and `carrying` moves the decisions. Later files
   follow it through `former_names`, and another workspace through `replaying`.
-- `undoing`, `verifying`, `backup`, `deciding`, `logbook`, `links` and `report_items` do what they say.
+- `undoing`, `verifying`, `backup`, `deciding`, `accounts`, `signoffs`, `logbook`, `links` and
+  `report_items` do what they say.
 """
 
+from data.workspace.accounts import (
+    LEAD,
+    REVIEWER,
+    ROLES,
+    VIEWER,
+    Account,
+    add_account,
+    change_account,
+    find_account,
+    login_name,
+    remove_account,
+    stored_accounts,
+)
 from data.workspace.backup import back_up
+from data.workspace.database import ReadOnly, read_only, refuse_if_read_only
 from data.workspace.deciding import OUTSIDE_NOTE, Overruling, Target, decide, decisions_in_force, load_decisions
+from data.workspace.decision_log import now
 from data.workspace.edits import MERGE_LANES, OVERLAP_CHOICES
-from data.workspace.expansion import save_expansion, save_factor_table, stored_expansion
+from data.workspace.expansion import EXPANSION, save_expansion, save_factor_table, stored_expansion
 from data.workspace.files import replacing
 from data.workspace.history import IMPORT, Change, past_change, past_changes
 from data.workspace.import_preview import Preview, preview
@@ -30,17 +46,25 @@ from data.workspace.recalling import read_for
 from data.workspace.remembered import flags_text
 from data.workspace.report_items import add_report_item, forget_report_items, stored_report_items
 from data.workspace.settings_file import load_settings, settings_json
+from data.workspace.signoffs import SignedFigure, SignOff, add_signoffs, signoff_record, signoffs_in_force
 from data.workspace.similar_names import site_most_like
-from data.workspace.store import Workspace
+from data.workspace.store import DATABASE_NAME, Workspace, default_folder
 from data.workspace.stored_site import StoredSite
 from data.workspace.undoing import undo_change, undo_notices
-from data.workspace.verifying import Damage, verify
+from data.workspace.verifying import Damage, check_files, database_faults
 
 __all__ = [
+    "DATABASE_NAME",
+    "EXPANSION",
     "IMPORT",
+    "LEAD",
     "MERGE_LANES",
     "OUTSIDE_NOTE",
     "OVERLAP_CHOICES",
+    "REVIEWER",
+    "ROLES",
+    "VIEWER",
+    "Account",
     "Change",
     "Damage",
     "MergePlan",
@@ -48,14 +72,24 @@ __all__ = [
     "OtherReading",
     "Overruling",
     "Preview",
+    "ReadOnly",
+    "SignOff",
+    "SignedFigure",
     "StoredSite",
     "Target",
     "Workspace",
+    "add_account",
     "add_report_item",
+    "add_signoffs",
     "apply_merge",
     "back_up",
+    "change_account",
+    "check_files",
+    "database_faults",
     "decide",
     "decisions_in_force",
+    "default_folder",
+    "find_account",
     "flags_text",
     "forget_report_items",
     "import_reading",
@@ -65,13 +99,18 @@ __all__ = [
     "linked_segments",
     "load_decisions",
     "load_settings",
+    "login_name",
     "merge_notices",
+    "now",
     "past_change",
     "past_changes",
     "plan_lane_edit",
     "plan_site_merge",
     "preview",
     "read_for",
+    "read_only",
+    "refuse_if_read_only",
+    "remove_account",
     "replaced_counts",
     "replacing",
     "result_text",
@@ -80,14 +119,16 @@ __all__ = [
     "save_factor_table",
     "set_link",
     "settings_json",
+    "signoff_record",
+    "signoffs_in_force",
     "site_most_like",
     "spelt_changes",
     "store_logbook",
+    "stored_accounts",
     "stored_expansion",
     "stored_logbook",
     "stored_report_items",
     "typed_lanes",
     "undo_change",
     "undo_notices",
-    "verify",
 ]

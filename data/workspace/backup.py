@@ -43,4 +43,8 @@ def _copy_database(workspace: Workspace, path: Path) -> list[StoredFile]:
     """Returns the count files that the copy refers to."""
     with workspace.database.reading() as source, closing(sqlite3.connect(path)) as copy:
         source.backup(copy)
+        if copy.execute("PRAGMA quick_check(1)").fetchone()[0] != "ok":
+            raise InputError(
+                "The database is damaged, so no backup was written. Keep the earlier ones; run `lanewatch check`."
+            )
         return stored_files(copy)

@@ -3,6 +3,7 @@
 import hashlib
 import io
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -55,6 +56,10 @@ class CountFiles:
             self.folder.mkdir(exist_ok=True)
         except OSError as error:
             raise WorkspaceError(f"The workspace {self.folder.parent} cannot be written: {error.strerror}.") from None
+        # The same counts may be stored already, and on Windows that file cannot be replaced while it is being read.
+        with suppress(WorkspaceError):
+            self.content(name, "")
+            return name
         with replacing(self.folder / name) as file:
             file.write(buffer.getbuffer())
         return name

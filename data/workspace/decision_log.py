@@ -19,6 +19,15 @@ _NOT_UNDONE = """
     SELECT log.*, sites.name FROM log JOIN sites ON sites.id = log.site
     WHERE undoes IS NULL AND NOT EXISTS (SELECT 1 FROM log AS later WHERE later.undoes = log.id)
 """
+# The dashboard's origins are a browser's id, this, and a tab's.
+_BROWSER_AND_TAB = "/"
+# Two people may take turns at one tab, so another name there is not one's own either.
+_IS_OWN = """
+    origin != :file AND CASE
+        WHEN origin = :origin THEN reviewer IN (:reviewer, '') OR :reviewer = ''
+        ELSE reviewer = :reviewer AND (:by_name OR instr(origin, :browser) = 1)
+    END
+"""
 
 
 def now() -> pd.Timestamp:
@@ -83,20 +92,22 @@ class DecisionLog:
             return _revision(connection)
 
     def undo(
-        self, reviewer: str, origin: str, site: str | None = None, batch: str | None = None
+        self, reviewer: str, origin: str, site: str | None = None, batch: str | None = None, by_name: bool = True
     ) -> tuple[list[Decision], int]:
-        """Withdraw this origin's latest batch, or else this reviewer's latest at the site.
+        """Withdraw this origin's latest batch, or else this reviewer's latest, at the site if one is given.
 
+        A name that colleagues may share proves nothing. So unless `by_name`, the batch must be from the same browser.
         Returns the decisions withdrawn, and the new revision.
         """
+        browser = origin.partition(_BROWSER_AND_TAB)[0] + _BROWSER_AND_TAB
+        values = {"origin": origin, "browser": browser, "reviewer": reviewer, "by_name": by_name, "file": FROM_FILE}
         batch = batch or uuid.uuid4().hex
         with self._database.writing() as connection:
             latest = connection.execute(
-                f"{_NOT_UNDONE} AND (origin = :origin OR (reviewer = :reviewer AND origin != :file))"
-                " AND (:site IS NULL OR sites.key = :site)"
+                f"{_NOT_UNDONE} AND {_IS_OWN} AND (:site IS NULL OR sites.key = :site)"
                 # By time, since a merge writes earlier decisions again.
                 " ORDER BY origin = :origin DESC, decided_at DESC, log.id DESC LIMIT 1",
-                {"origin": origin, "reviewer": reviewer, "file": FROM_FILE, "site": site and site_key(site)},
+                values | {"site": site and site_key(site)},
             ).fetchone()
             if not latest or _has_batch(connection, batch):
                 return [], _revision(connection)

@@ -2,13 +2,16 @@
 
 import hashlib
 import os
+import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from analytics.errors import InputError
+
+_RETRY_SECONDS = (0.02, 0.1, 0.3, 0.6, 0)
 
 
 @contextmanager
@@ -21,7 +24,7 @@ def replacing(path: Path, durable: bool = True) -> Iterator[BinaryIO]:
             if durable:
                 file.flush()
                 os.fsync(file.fileno())
-        partial.replace(path)
+        _move_into_place(partial, path)
         if durable and os.name == "posix":
             folder = os.open(path.parent, os.O_RDONLY)
             try:
@@ -31,8 +34,20 @@ def replacing(path: Path, durable: bool = True) -> Iterator[BinaryIO]:
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror or error}.") from None
     finally:
-        if partial.exists():
-            partial.unlink()
+        with suppress(OSError):
+            partial.unlink(missing_ok=True)
+
+
+def _move_into_place(partial: Path, path: Path) -> None:
+    """Windows cannot move or replace a file that is open. A virus scanner or another reader soon lets go of it."""
+    for pause in _RETRY_SECONDS:
+        with suppress(PermissionError):
+            partial.replace(path)
+            return
+        time.sleep(pause)
+    raise InputError(
+        f"{path} cannot be replaced. Close it if it is open, as in Excel, or check that it is not read-only."
+    )
 
 
 def checksum(path: Path) -> str:

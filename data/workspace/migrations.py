@@ -6,6 +6,7 @@ changes. docs/workspace.md describes the result.
 
 import json
 import sqlite3
+from contextlib import closing
 from typing import Any
 
 from data.workspace.site_rows import optional_site_id, site_id
@@ -72,6 +73,17 @@ CREATE TABLE links (
 );
 CREATE TABLE report_items (token TEXT NOT NULL UNIQUE, site INTEGER REFERENCES sites, content TEXT NOT NULL);
 ALTER TABLE sites ADD COLUMN from_files TEXT NOT NULL DEFAULT '{}';
+CREATE TABLE accounts (key TEXT PRIMARY KEY, name TEXT NOT NULL, role TEXT NOT NULL, password_hash TEXT NOT NULL);
+CREATE TABLE signoffs (
+    id INTEGER PRIMARY KEY,
+    site INTEGER NOT NULL REFERENCES sites,
+    year INTEGER NOT NULL,
+    figures TEXT NOT NULL,
+    inputs TEXT NOT NULL,
+    version TEXT NOT NULL,
+    signed_by TEXT NOT NULL,
+    signed_at TEXT NOT NULL
+);
 CREATE TABLE history (
     id INTEGER PRIMARY KEY REFERENCES imports,
     action TEXT NOT NULL,
@@ -121,6 +133,22 @@ def _take_setting(connection: sqlite3.Connection, key: str) -> Any:
     row = connection.execute("SELECT value FROM settings WHERE key = ?", (key,)).fetchone()
     connection.execute("DELETE FROM settings WHERE key = ?", (key,))
     return json.loads(row[0]) if row else None
+
+
+def expected_tables() -> dict[str, list[str]]:
+    """Return each table's columns, as a new workspace has them."""
+    with closing(sqlite3.connect(":memory:")) as connection:
+        for step in STEPS:
+            step(connection)
+        return tables_of(connection)
+
+
+def tables_of(connection: sqlite3.Connection) -> dict[str, list[str]]:
+    query = "SELECT m.name, c.name FROM sqlite_master AS m, pragma_table_info(m.name) AS c WHERE m.type = 'table'"
+    tables: dict[str, list[str]] = {}
+    for table, column in connection.execute(query):
+        tables.setdefault(table, []).append(column)
+    return tables
 
 
 # The step at position n takes a database from format n to format n + 1. Format 0 is an empty file.

@@ -11,6 +11,7 @@ from analytics.annual.short import Expansion
 from analytics.wording import counted, listed
 from components.charts.aadt import daily_vehicles, days_calendar
 from components.charts.short_counts import hours_over_counters
+from components.pages.report import signing
 from components.pages.review.rows import OPEN_FAULTS
 from components.report.aadt_tables import changes_table, figures_table, lenders_table, range_text, vehicles_text
 from components.report.short_count_tables import title_of, working_tables, workings_behind
@@ -21,6 +22,7 @@ from components.shared.background import register_slow, slow_part
 from components.shared.cards import figure_card, table_card
 from components.shared.method_controls import address_choice
 from components.shared.widgets import Component, card, link, notice, table
+from data.signing import Signed, signed_figures
 
 _WHOLE_SITE = "*"
 _GRADE_MEANINGS = {
@@ -44,7 +46,7 @@ def _show(view: View, _revision: int) -> Component:
     figures = [figure for site in by_site.values() for figure in site if figure.year in years]
     if not figures:
         return notice("There are no counts in this period.", "Choose another, or show the whole period.")
-    return _network_card(figures) if view.group else _site_cards(view, figures)
+    return _network_card(view, figures) if view.group else _site_cards(view, figures)
 
 
 def _grade(figure: Aadt) -> Component:
@@ -65,7 +67,11 @@ def _next_steps(figure: Aadt, button_class: str = "") -> list[Component]:
     return links
 
 
-def _network_card(figures: Sequence[Aadt]) -> Component:
+def _remarks(figure: Aadt, signed: Signed | None) -> list[Component]:
+    return [signing.signed_line(signed), *_next_steps(figure), figure.reason if figure.grade == NO_GRADE else None]
+
+
+def _network_card(view: View, figures: Sequence[Aadt]) -> Component:
     whole_sites = [figure for figure in figures if not figure.direction]
     grades = Counter(figure.grade for figure in whole_sites)
     tally = listed(
@@ -73,12 +79,15 @@ def _network_card(figures: Sequence[Aadt]) -> Component:
         for grade in _GRADE_MEANINGS
         if grades[grade]
     )
+    signed = signed_figures(view.study, whole_sites)
+    years = sorted({figure.year for figure in whole_sites})
+    buttons = [signing.sign_button(view.study, [each for each in whole_sites if each.year == year]) for year in years]
     rows = [
         [
             link(figure.site, "/report", site=figure.site, year=str(figure.year), side=""),
             str(figure.year),
             _grade(figure),
-            _next_steps(figure) or (figure.reason if figure.grade == NO_GRADE else ""),
+            _remarks(figure, signed.get((figure.site, "", figure.year))),
             html.Strong(vehicles_text(figure.aadt)),
             range_text(figure),
             share_text(figure.measured_share),
@@ -89,9 +98,12 @@ def _network_card(figures: Sequence[Aadt]) -> Component:
     if len(rows) < len(whole_sites):
         hint += f" The first {len(rows):,} are listed; Exports has them all."
     return card(
-        html.H1(f"{counted(len(whole_sites), 'site-year')}: {tally}"),
+        html.Div(
+            [html.H1(f"{counted(len(whole_sites), 'site-year')}: {tally}", className="grow"), *buttons],
+            className="toolbar",
+        ),
         html.P(hint, className="hint"),
-        table(["Site", "Year", "Grade", "", "AADT", "90% range", "Measured"], rows, text_columns=4),
+        table(["Site", "Year", "Grade", "Remarks", "AADT", "90% range", "Measured"], rows, text_columns=4),
         className="span-all aadt-list",
     )
 
@@ -115,10 +127,14 @@ def _chosen(view: View, figures: Sequence[Aadt]) -> Aadt:
 def _answer_card(view: View, chosen: Aadt, figures: Sequence[Aadt]) -> Component:
     years = {str(figure.year): str(figure.year) for figure in figures}
     sides = {figure.direction or _WHOLE_SITE: figure.direction or "Whole site" for figure in figures}
+    signed = signed_figures(view.study, [chosen]).get((chosen.site, chosen.direction, chosen.year))
+    whole_site = [figure for figure in figures if figure.year == chosen.year and not figure.direction]
     choices = [
         address_choice(view, "year", "Year", years, str(chosen.year)),
         address_choice(view, "side", "Direction", sides, chosen.direction or _WHOLE_SITE) if len(sides) > 1 else None,
         *_next_steps(chosen, "btn btn-sm btn-primary"),
+        signing.sign_button(view.study, whole_site),
+        signing.withdraw_button(signed),
     ]
     headline = [html.Strong("No AADT"), _grade(chosen)]
     if chosen.grade != NO_GRADE:
@@ -127,6 +143,7 @@ def _answer_card(view: View, chosen: Aadt, figures: Sequence[Aadt]) -> Component
         headline.append(html.Span(f"90% range {range_text(chosen)}", className="hint"))
     return card(
         html.Div(headline, className="answer"),
+        signing.signed_line(signed),
         html.P(chosen.reason, id="aadt-reason", className="grow"),
         html.Div(choices, className="toolbar"),
     )
@@ -162,4 +179,5 @@ def _short_count_cards(site: str, chosen: Aadt, expansion: Expansion) -> list[Co
 
 
 def register(app: dash.Dash, app_state: AppState) -> None:
+    signing.register(app, app_state)
     register_slow(app, app_state, "aadt", [Input("log-changed", "data")], _show)

@@ -13,7 +13,7 @@ from components.server.state import AppState
 from components.shared.address import View
 from components.shared.background import register_slow, slow_part
 from components.shared.widgets import Component, button, card, icon, notice
-from data import measure_tables, tables
+from data import measure_tables, signing, tables
 from data.workspace import decisions_in_force, settings_json
 from data.writers import ending_of, write_clean, write_tables, write_tmg_2022
 
@@ -48,7 +48,7 @@ def _write_decisions(view: View, format: str, file: BinaryIO) -> None:
 
 
 def _write_aadt(view: View, format: str, file: BinaryIO) -> None:
-    write_tables([tables.aadt_table(view.study.cleaner().aadt(_site_names(view)))], file, format)
+    write_tables([signing.signed_aadt_table(view.study, view.study.cleaner().aadt(_site_names(view)))], file, format)
 
 
 def _write_classes(view: View, format: str, file: BinaryIO) -> None:

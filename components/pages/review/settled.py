@@ -70,7 +70,8 @@ def _answer(view: View, question: int | None) -> tuple[dict]:
 
 def register(app: dash.Dash, app_state: AppState) -> None:
     question = Input("review-settled-question", "data")
-    register_slow(app, app_state, "review-settling", [question], _answer, [Output("review-settled-answer", "data")])
+    outputs = [Output("review-settled-answer", "data")]
+    register_slow(app, app_state, "review-settling", [question], _answer, outputs, waits_for_a_change=True)
     app.clientside_callback(
         "(answer) => lanewatch.review.showSettled(answer)",
         Input("review-settled-answer", "data"),

@@ -8,6 +8,7 @@ from dash import Input, dcc, html
 
 from analytics.wording import counted
 from components.server.state import AppState
+from components.server.users import CURRENT_USER
 from components.shared.address import View
 from components.shared.widgets import Component, action, button
 from data.readers import (
@@ -69,6 +70,8 @@ def _load_factors(workspace: Workspace, path: Path, notes: list[Note]) -> str:
 
 
 def _load_decisions(workspace: Workspace, path: Path, notes: list[Note]) -> str:
+    # A file can put any name to its decisions.
+    CURRENT_USER.get().must_be_lead("load decisions from a file")
     added, warnings = load_decisions(workspace, read_decisions(path, notes=notes))
     return " ".join([f"Added {counted(added, 'decision')}.", *warnings])
 

@@ -16,6 +16,7 @@ from components.shared.address import View
 from components.shared.background import progress_bar, register_slow
 from components.shared.widgets import Component, card, grid, named
 from data import overview
+from data.signing import signed_figures
 from data.workspace import StoredSite
 
 _COLUMNS = [
@@ -134,6 +135,7 @@ def _aadt_cells(view: View, scanned_at: int | None) -> tuple[dict[str, dict], Co
         return {}, no_update
     figures = overview.whole_site_figures(view.study)
     year = year_state.chosen_year(view, figures)
+    signed = signed_figures(view.study, figures)
     cells = {}
     # Of each site's figures, the last one stays.
     for figure in sorted(figures, key=lambda figure: (figure.year == year, figure.grade != NO_GRADE, figure.year)):
@@ -146,6 +148,9 @@ def _aadt_cells(view: View, scanned_at: int | None) -> tuple[dict[str, dict], Co
             "about": aadt_sentence(figure) + (f" {figure.reason}" if has_figure else ""),
             "hasOpenFaults": figure.grade == PROVISIONAL_GRADE and figure.open_faults > 0,
         }
+    for (site, _, year), each in signed.items():
+        if cells[site]["year"] == year:
+            cells[site]["about"] = f"{each.sentence} {cells[site]['about']}"
     return cells, year_state.contents(view, figures)
 
 

@@ -24,6 +24,7 @@ from components.shared.address import View
 from components.shared.method_controls import address_choice
 from components.shared.widgets import Component, action, card, link, spoken
 from data import overview
+from data.signing import signed_tally
 
 _TILES = {
     READY: ("ready to sign", "No suspected fault could move these by over 1%"),
@@ -53,7 +54,8 @@ def contents(view: View, figures: Sequence[Aadt]) -> list[Component]:
     of_year = {figure.site: figure for figure in figures if figure.year == year}
     tally = Counter(map(readiness, of_year.values()))
     tiles = [_tile(state, tally[state]) for state in _TILES]
-    wide = html.Small(wide_ranges_sentence(of_year.values()), className="hint")
+    signing = link(signed_tally(view.study, of_year.values()) or "Sign off…", "/report", site="*", year=str(year))
+    wide = html.Div([signing, " ", wide_ranges_sentence(of_year.values())], className="hint tile-notes")
     heading = [html.H2(f"AADT {year} at {counted(len(of_year), 'site')}"), year_choice(view, figures)]
     return [
         html.Div([html.Div(heading, className="toolbar"), html.Div(tiles, className="tiles"), wide]),

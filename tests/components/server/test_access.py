@@ -32,7 +32,8 @@ def test_loopback_needs_no_login_but_refuses_other_sites(client_with, headers, s
     assert client_with().get("/api/revision", headers=headers).status_code == status
 
 
-def test_the_password_guards_every_route(client_with):
+def test_the_password_guards_every_route(client_with, monkeypatch):
+    monkeypatch.setattr("components.server.guesses.MOST_WRONG", 10_000)
     client = client_with(PASSWORD)
     for rule in client.application.url_map.iter_rules():
         for method in rule.methods:

@@ -3,10 +3,12 @@
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
 
+from analytics.errors import InputError
 from analytics.evaluation import plant
 from analytics.progress import listening
 from analytics.settings import Settings
@@ -48,3 +50,23 @@ def test_a_cluster_that_loses_a_worker_finds_the_same_events(cluster):
     assert workers[0].wait(timeout=5)
     assert len(found) > 50
     assert found == events_with(Workers())
+
+
+def test_a_scheduler_with_no_workers_says_so_and_gives_up(monkeypatch):
+    monkeypatch.setattr("data.runner.workers._NO_WORKERS_SECONDS", 1)
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    said = []
+    with (
+        distributed.LocalCluster(n_workers=0, scheduler_kwargs={"dashboard": False}, **local) as scheduler,
+        listening(lambda _, text: said.append(text)),
+        pytest.raises(InputError, match="has had no workers"),
+    ):
+        list(Workers(scheduler=scheduler.scheduler_address).map(abs, [1], int))
+    assert "has no workers" in said[0]
+
+
+def test_a_cluster_that_loses_every_worker_gives_up(cluster, monkeypatch):
+    monkeypatch.setattr("data.runner.workers._NO_WORKERS_SECONDS", 1)
+    address, workers = cluster
+    with listening(lambda *_: [worker.kill() for worker in workers]), pytest.raises(InputError, match="no workers"):
+        list(Workers(scheduler=address).map(time.sleep, [5], int))
