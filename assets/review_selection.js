@@ -91,7 +91,7 @@
     if (isNewVisit) Object.assign(review, { opened: new Set(), drawn: {} });
     review.fitRows();
     review.list();
-    review.refreshStatuses();
+    if (!isNewVisit) review.refreshStatuses();
     review.askIfSettled();
     const hasTurned = review.receivePage(isNewVisit);
     if (isNewVisit) selectFromUrl(query);

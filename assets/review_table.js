@@ -6,7 +6,8 @@
   const ROW_PADDING = 6;
   const CELL_PADDING = 14;
   const RECURRENCE_SIGN = "↻ ";
-  const ruler = document.createElement("canvas").getContext("2d");
+  // By the weight of the type: something to measure text with.
+  let rulers = {};
   let eventColumnWidth = 0;
 
   review.lanesText = (row) => (row.where === "All" ? "all lanes" : row.where);
@@ -21,11 +22,17 @@
     return [what, when].map((parts) => parts.filter(Boolean).join(" · ")).join("\n");
   }
 
+  function rulerFor(weight) {
+    const { fontFamily, letterSpacing } = getComputedStyle(document.body);
+    const ruler = document.createElement("canvas").getContext("2d");
+    return Object.assign(ruler, { font: `${weight} 12.5px ${fontFamily}`, letterSpacing });
+  }
+
   // Return how many lines a text takes when it wraps between words.
   function linesOf(text, weight) {
-    ruler.font = `${weight} 12.5px ${getComputedStyle(document.body).fontFamily}`;
-    ruler.letterSpacing = getComputedStyle(document.body).letterSpacing.replace("normal", "0px");
+    const ruler = rulers[weight];
     const room = eventColumnWidth - CELL_PADDING;
+    if (ruler.measureText(text).width <= room) return 1;
     let lines = 1;
     let line = "";
     for (const word of text.split(/(?<=[ -])/)) {
@@ -47,6 +54,7 @@
     const width = review.grid.getColumn("event").getActualWidth();
     if (width === eventColumnWidth) return;
     eventColumnWidth = width;
+    rulers = { 400: rulerFor(400), 600: rulerFor(600) };
     review.grid.resetRowHeights();
   };
 

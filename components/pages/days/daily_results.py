@@ -10,7 +10,9 @@ def chosen_series(view: View, method: str) -> DailySeries:
     """Return the totals of the chosen lane, direction or site, according to the method's `level` setting."""
     study = view.study
     name = view.site.name
-    candidates = daily_series(study.counts(name), study.settings(method).level, study.calendar(name))
+    level = study.settings(method).level
+    key = study.sites.key(("daily series", level), name)
+    candidates = CACHE.get(key, lambda: daily_series(study.counts(name), level, study.calendar(name)))
     in_direction = [series for series in candidates if series.direction == view.direction]
     in_lane = [series for series in in_direction if series.lane == view.query.get("lane")]
     return (in_lane or in_direction or candidates)[0]

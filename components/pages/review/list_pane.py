@@ -35,6 +35,7 @@ from components.shared.widgets import (
 GROUPED = "groups"
 _LISTINGS = {GROUPED: "Groups", "rows": "Every row"}
 _GRID_OPTIONS = {
+    "rowBuffer": 2,
     "suppressCellFocus": True,
     "suppressHeaderFocus": True,
     "suppressScrollOnNewData": True,
