@@ -113,7 +113,9 @@ def _split_into_cells(
     check_column_count(source, column_count)
     if quick_way and (plain := quick_way(separator, column_count)):
         lines_of_rows = np.arange(1, len(plain[0].codes) + 1, dtype=np.int32)
-        return Grid(source, stem, plain, lines_of_rows, separator, context=context)
+        # Later steps expect delimited text to end in the spare column that `_read_delimited` gives it.
+        spare = Column.constant("", len(lines_of_rows))
+        return Grid(source, stem, [*plain, spare], lines_of_rows, separator, context=context)
     frame = _read_delimited(file, source, separator, column_count)
     columns, line_numbers = _columns_and_lines(frame, source, separator)
     return Grid(source, stem, columns, line_numbers, separator, context=context)

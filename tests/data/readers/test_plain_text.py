@@ -5,6 +5,7 @@ import pytest
 
 from data.readers import plain_text, read_files
 from data.readers.text import read_text
+from tests.data.readers.kinds import Traffic
 
 TIMES = pd.date_range("2021-03-01", periods=72, freq="h")
 LINES = ["site,time,count", *(f"{site}, {time},{time.hour + 5}" for site in ("Süd", "A") for time in TIMES)]
@@ -43,3 +44,15 @@ def test_both_ways_give_the_same_cells_lines_and_counts(write, monkeypatch, kind
     for quick, general in zip(read_files([path]).sites, sites, strict=True):
         assert quick.site == general.site
         assert quick.rows.equals(general.rows)
+
+
+def test_a_long_text_with_no_header_keeps_its_last_lane(write, monkeypatch):
+    traffic = Traffic(1)
+    lanes = [traffic.lane() for _ in range(3)]
+    path = write("\n".join(",".join(map(str, row)) for row in zip(TIMES, *lanes, strict=False)))
+    [general] = read_files([path]).sites
+
+    monkeypatch.setattr(plain_text, "_LEAST_BYTES", 0)
+    [quick] = read_files([path]).sites
+    assert [lane.name for lane in quick.lanes] == ["1", "2", "3"]
+    assert quick.rows.equals(general.rows)
