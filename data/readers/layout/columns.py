@@ -91,13 +91,14 @@ class Layout:
         return joined
 
 
-def not_counts(table: Table, problem: str, missing_role: str) -> NotCounts:
+def not_counts(table: Table, problem: str, missing_role: str, other_remedy: str = "") -> NotCounts:
     """Return the refusal for a table in which no column was found for a role."""
     headers = listed((quoted(header, most=30) for header in table.headers), most=HEADERS_SHOWN)
     return NotCounts(
         table.source,
         f"this does not look like traffic counts: {problem}. The columns are {headers}. A date or time column and a "
-        f"count column are needed; if they are there, name them, as in --column {missing_role}=NAME.",
+        f"count column are needed; if they are there, name them, as in --column {missing_role}=NAME. "
+        f"{other_remedy}".rstrip(),
     )
 
 

@@ -102,7 +102,8 @@ def _confirm_traffic(table: Table, sample: Sample, labels: Labels, columns: list
     elif are_places or (are_proper_names and pattern is None):
         evidence = "their names, which are like those of places"
     else:
-        raise not_counts(table, "no column is named like a count", "count")
+        as_sites = str(Choice.of("each column of numbers as a site", count_columns="sites")) if len(columns) > 1 else ""
+        raise not_counts(table, "no column is named like a count", "count", as_sites)
     text = f"Took {all_quoted(headers, most=4)} as counts, from {evidence}. If not, give --column count=NAME."
     notes.append(Note(table.source, text))
 

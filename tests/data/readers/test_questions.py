@@ -198,3 +198,15 @@ def test_each_site_keeps_its_own_spelling_of_a_direction(read, traffic):
     series = {("A", "E"): counts[:24], ("A", "EB"): counts[24:], ("B", "EB"): traffic.lane()}
     sites = read(long(["site", "direction", "time", "count"], series)).sites
     assert [site.directions for site in sites] == [("E",), ("EB",)]
+
+
+def test_daily_totals_under_ids_are_refused_with_the_option_that_reads_them(read, traffic):
+    totals = {site: traffic.lane(5000)[:10] for site in ("01316V804837", "09081V804807", "21700V2441491")}
+    days = pd.date_range("2022-01-01", periods=10).strftime("%Y-%m-%d")
+    rows = [["date", *totals], *map(list, zip(days, *totals.values(), strict=True))]
+    with pytest.raises(InputError, match=r"no column is named like a count.*give --count-columns sites"):
+        read(rows)
+    sites = read(rows, ReadOptions(count_columns="sites")).sites
+    assert {site.site: site.rows["count"].tolist() for site in sites} == {
+        site: counts.tolist() for site, counts in totals.items()
+    }
