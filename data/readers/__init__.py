@@ -23,13 +23,13 @@ from data.readers.grid import clean
 from data.readers.layout.account import grouped_uses
 from data.readers.limits import FILE_BYTES
 from data.readers.logbook_file import read_logbook
-from data.readers.names import one_direction_spelling, one_spelling
+from data.readers.names import one_direction_spelling, one_spelling, tidy_lane
 from data.readers.notes import Choice, NoCounts, Note, Question, ReadError, said_once
 from data.readers.options import CHOICES, ROLES, ReadOptions
-from data.readers.reader import Reading, read_files
+from data.readers.reader import Reading, Recall, read_files
 from data.readers.site_details import checked_details, read_factor_groups, read_site_details
 from data.readers.small_tables import MissingColumns
-from data.readers.vocabulary import compass_point, key
+from data.readers.vocabulary import compass_point, direction_spelling, key
 
 __all__ = [
     "CHOICES",
@@ -46,11 +46,13 @@ __all__ = [
     "ReadError",
     "ReadOptions",
     "Reading",
+    "Recall",
     "RecordKey",
     "checked_details",
     "checked_factor",
     "clean",
     "compass_point",
+    "direction_spelling",
     "extent_problem",
     "grouped_uses",
     "guarded",
@@ -65,4 +67,5 @@ __all__ = [
     "read_logbook",
     "read_site_details",
     "said_once",
+    "tidy_lane",
 ]

@@ -82,7 +82,7 @@ class _Unpacker:
         """Return the tables of a file that is no archive."""
         options = self._options
         if kind is Kind.TEXT:
-            return [with_records_found(read_text(path, source, stem, options.encoding, self._notes, options))]
+            return [with_records_found(read_text(path, source, stem, options, self._notes))]
         if kind is Kind.PARQUET:
             return [read_parquet(path, source, stem)]
         if kind is Kind.WORKBOOK:

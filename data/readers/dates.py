@@ -36,7 +36,7 @@ _EXCEL_EPOCH = datetime.date(1899, 12, 30)
 # Fewer letters do not tell March from May.
 _LEAST_MONTH_LETTERS = 3
 # Two-digit years from this one on are in the 1900s.
-CENTURY_PIVOT = 70
+_CENTURY_PIVOT = 70
 # Years that a timestamp in nanoseconds can hold, with a margin.
 _YEARS = range(1701, 2250)
 # Text of this length or more is a sentence, and is not searched for a month's name.
@@ -57,10 +57,8 @@ class AmbiguousDates(ValueError):
     """The order of day and month cannot be settled. `cell` is a date that shows the problem."""
 
     def __init__(self, cell: str, text: str, orders: Sequence[str] = ()) -> None:
-        remedy = " or ".join(f"--dates {order}" for order in orders)
-        super().__init__(f"{text} Give {remedy}." if orders else text)
+        super().__init__(text)
         self.cell = cell
-        self.problem = text
         # The orders that fit.
         self.orders = orders
 
@@ -85,6 +83,10 @@ def month_named(word: str) -> int | None:
     return None
 
 
+def with_century(two_digit_year: int) -> int:
+    return two_digit_year + (2000 if two_digit_year < _CENTURY_PIVOT else 1900)
+
+
 @lru_cache(maxsize=_CACHED_DATES)
 def possible_dates(cell: str) -> Candidates:
     """Return the dates that a cell could be, by order. A date that needs no order is under ''."""
@@ -107,9 +109,7 @@ def possible_dates(cell: str) -> Candidates:
 
 def _date(year: str, month: str | int, day: str) -> datetime.date | None:
     try:
-        full_year = int(year)
-        if len(year) == 2:
-            full_year += 2000 if full_year < CENTURY_PIVOT else 1900
+        full_year = with_century(int(year)) if len(year) == 2 else int(year)
         return datetime.date(full_year, int(month), int(day)) if full_year in _YEARS else None
     except ValueError:
         return None

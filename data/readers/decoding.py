@@ -67,9 +67,18 @@ def decoded_lines(path: Path, source: str, stated: str | None, notes: list[Note]
     try:
         with path.open(encoding=encoding) as file:
             while line := file.readline(limits.LINE_BYTES):
-                yield line.replace("\0", "").replace("\x1a", "")
+                yield without_nuls(line)
     except UnicodeError:
-        raise ReadError(source, f"the text is not valid {encoding}. Give the right one with --encoding.") from None
+        raise wrong_encoding(source, encoding) from None
+
+
+def without_nuls(text: str) -> str:
+    """Remove NULs and DOS end marks."""
+    return text.replace("\0", "").replace("\x1a", "")
+
+
+def wrong_encoding(source: str, encoding: str) -> ReadError:
+    return ReadError(source, f"the text is not valid {encoding}. Give the right one with --encoding.")
 
 
 def head_text(head: bytes) -> str:

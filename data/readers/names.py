@@ -6,10 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from analytics.wording import counted
-from data.readers.notes import Note
 from data.readers.table import Table
-from data.readers.vocabulary import TOTAL, compass_point
+from data.readers.vocabulary import compass_point
 
 NAME_ROLES = ("site", "direction", "lane")
 _SITE_IN_TITLE = re.compile(
@@ -17,7 +15,6 @@ _SITE_IN_TITLE = re.compile(
 )
 # A lane's number as a spreadsheet may write it: 1.0E+00, 1.0, or in full-width digits.
 _REWRITTEN_NUMBER = re.compile(r"\d{1,3}([.,]0*)?[eE][-+]?\d{1,2}|\d{1,3}[.,]0+|[０-９]+")
-_TOTAL_DIRECTIONS = (TOTAL, "N+S", "E+W")
 
 
 def site_from_titles(table: Table) -> str:
@@ -70,27 +67,3 @@ def one_direction_spelling(names: pd.Series, known: Iterable[str] = ()) -> pd.Ca
 
 def _is_mixed_case(name: str) -> bool:
     return name not in (name.upper(), name.lower())
-
-
-def without_totals(rows: pd.DataFrame, site: str, notes: list[Note]) -> pd.DataFrame:
-    """Drop one site's totals where their parts are there too. A total with no parts stays, under an empty name."""
-    has_total_direction = not set(rows.direction.cat.categories).isdisjoint(_TOTAL_DIRECTIONS)
-    if not has_total_direction and TOTAL not in rows.lane.cat.categories:
-        return rows
-    with_counts = rows.loc[rows["count"].notna(), ["direction", "lane"]].drop_duplicates()
-    directions_with_lanes = set(with_counts.direction[with_counts.lane != TOTAL])
-    single_directions = set(with_counts.direction) - {"", *_TOTAL_DIRECTIONS}
-
-    is_lane_total = rows.lane == TOTAL
-    is_redundant = is_lane_total & rows.direction.isin(directions_with_lanes)
-    if single_directions:
-        is_redundant |= rows.direction.isin(_TOTAL_DIRECTIONS)
-        is_redundant |= is_lane_total & (rows.direction == "")
-    if is_redundant.any():
-        notes.append(Note(site, f"Left out {counted(is_redundant.sum(), 'total')} whose parts are counted already."))
-    rows = rows[~is_redundant]
-    return rows.assign(direction=_total_as_empty(rows.direction), lane=_total_as_empty(rows.lane))
-
-
-def _total_as_empty(names: pd.Series) -> pd.Series:
-    return names.astype(str).replace(TOTAL, "").astype("category")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from analytics.errors import InputError
 from data.readers import limits
-from data.readers.decoding import decoded_lines, detect_encoding
+from data.readers.decoding import decoded_lines, detect_encoding, without_nuls
 from data.readers.formulas import unguarded
 from data.readers.grid import as_text, check_column_count, clean
 from data.readers.kinds import HEAD_BYTES, Kind, kind_of
@@ -109,8 +109,7 @@ def _text_rows(path: Path, encoding: str, separator: str) -> Iterator[Row]:
     cell_count = 0
     line = 1
     with path.open(encoding=encoding, newline="") as file:
-        pieces = iter(lambda: file.readline(limits.LINE_BYTES), "")
-        lines = (piece.replace("\0", "").replace("\x1a", "") for piece in pieces)
+        lines = map(without_nuls, iter(lambda: file.readline(limits.LINE_BYTES), ""))
         reader = csv.reader(lines, delimiter=separator, strict=True)
         try:
             for cells in reader:

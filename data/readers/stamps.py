@@ -105,7 +105,7 @@ def _midnights(
     except AmbiguousDates as error:
         row = (date.codes == date_texts.index(error.cell)).argmax()
         choices = [_order_choice(order) for order in error.orders]
-        raise UnsettledDates(grid.source, error.problem, choices, int(grid.lines[row])) from None
+        raise UnsettledDates(grid.source, str(error), choices, int(grid.lines[row])) from None
     if parsed.is_guess:
         message = f"Dates are read {parsed.order}, as that makes the days consecutive."
         other_order = "day-first" if parsed.order == "month-first" else "month-first"

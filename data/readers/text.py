@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from data.readers import limits
-from data.readers.decoding import detect_encoding
+from data.readers.decoding import detect_encoding, without_nuls, wrong_encoding
 from data.readers.fixed_width import split_aligned
 from data.readers.grid import Column, Grid, check_column_count
 from data.readers.notes import Note, ReadError
@@ -54,7 +54,7 @@ class _WithoutNuls(io.TextIOWrapper):
         # A block of nothing but NULs must not pass for the end of the file.
         while text and not text.strip("\0"):
             text = super().read(size)
-        return text.replace("\0", "").replace("\x1a", "")
+        return without_nuls(text)
 
 
 class _WithFirstLine(io.TextIOBase):
@@ -70,19 +70,12 @@ class _WithFirstLine(io.TextIOBase):
         return text
 
 
-def read_text(
-    path: Path,
-    source: str,
-    stem: str,
-    stated_encoding: str | None,
-    notes: list[Note],
-    options: ReadOptions | None = None,
-) -> Grid:
-    """`options` are given for a file of counts, which may then be read as one with a row for each vehicle."""
-    encoding = detect_encoding(path, source, stated_encoding, notes)
+def read_text(path: Path, source: str, stem: str, options: ReadOptions, notes: list[Note]) -> Grid:
+    """Return a text's cells. Of a long one with a row for each vehicle, only the columns in use are read."""
+    encoding = detect_encoding(path, source, options.encoding, notes)
     try:
         with _WithoutNuls(path.open("rb"), encoding) as file:
-            if options and path.stat().st_size > _LONG_TEXT_BYTES:
+            if path.stat().st_size > _LONG_TEXT_BYTES:
                 head = [file.readline(limits.LINE_BYTES) for _ in range(_SAMPLE_LINES)]
                 file.seek(0)
                 if may_hold_vehicles(head):
@@ -91,7 +84,7 @@ def read_text(
                         return grid
             return _split_into_cells(file, source, stem, partial(plain_columns, path, encoding))
     except UnicodeError:
-        raise ReadError(source, f"the text is not valid {encoding}. Give the right one with --encoding.") from None
+        raise wrong_encoding(source, encoding) from None
 
 
 def _split_into_cells(

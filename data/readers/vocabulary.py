@@ -143,6 +143,11 @@ def is_total(name: str) -> bool:
     return name == TOTAL or first_word in TOTAL_WORDS or key(name) in ("grandtotal", "twoway", "2way")
 
 
+def is_summary(name: str) -> bool:
+    """Return whether a row's label says that it is a total or an average of other rows."""
+    return is_total(name) or key(name) in ("average", "mean")
+
+
 def says_estimated(status: str) -> bool:
     return bool(_ESTIMATED.fullmatch(key(status)))
 

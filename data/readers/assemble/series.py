@@ -21,10 +21,9 @@ from analytics.wording import counted, duration_text, listed
 from data.readers.assemble.checks import extent_problem, mixes_totals_and_parts
 from data.readers.assemble.duplicates import without_duplicates
 from data.readers.assemble.frames import concat_rows, lane_numbers, split_rows
-from data.readers.assemble.totals import settle_named_total, without_unnamed_totals
+from data.readers.assemble.totals import settle_named_total, without_totals, without_unnamed_totals
 from data.readers.clocks import SECONDS_AN_HOUR
 from data.readers.extract.part import Part
-from data.readers.names import without_totals
 from data.readers.notes import Note, ReadError
 from data.readers.options import ReadOptions, parse_interval
 
@@ -36,8 +35,8 @@ def site_counts(
     site: str, rows: pd.DataFrame, parts: Sequence[Part], timezone: str | None, notes: list[Note]
 ) -> SiteCounts | None:
     """Return the site's series, or None if no count is left."""
-    options = parts[rows.part.iloc[0]].options
     first_part = parts[rows.part.iloc[0]]
+    options = first_part.options
     rows = without_totals(settle_named_total(site, rows, first_part, notes), site, notes)
     _check_extent(site, rows, parts)
     if not first_part.is_agency_format and "count" not in options.columns:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.counts import Lane
+from analytics.wording import counted
 from data.readers.assemble.frames import lane_numbers
 from data.readers.extract.part import Part
 from data.readers.notes import Note, all_quoted, quoted
@@ -11,10 +12,35 @@ from data.readers.sums import adds_up, find_sums
 from data.readers.total_checks import compare_with_total
 from data.readers.vocabulary import TOTAL
 
+_TOTAL_DIRECTIONS = (TOTAL, "N+S", "E+W")
 # Enough times to tell a sum, spread over the whole period.
 _SAMPLE_TIMES = 300
 # A total that equals one busy lane, beside dead ones, is told from chance by so many different values.
 _LEAST_DIFFERENT_VALUES = 8
+
+
+def without_totals(rows: pd.DataFrame, site: str, notes: list[Note]) -> pd.DataFrame:
+    """Drop one site's totals where their parts are there too. A total with no parts stays, under an empty name."""
+    has_total_direction = not set(rows.direction.cat.categories).isdisjoint(_TOTAL_DIRECTIONS)
+    if not has_total_direction and TOTAL not in rows.lane.cat.categories:
+        return rows
+    with_counts = rows.loc[rows["count"].notna(), ["direction", "lane"]].drop_duplicates()
+    directions_with_lanes = set(with_counts.direction[with_counts.lane != TOTAL])
+    single_directions = set(with_counts.direction) - {"", *_TOTAL_DIRECTIONS}
+
+    is_lane_total = rows.lane == TOTAL
+    is_redundant = is_lane_total & rows.direction.isin(directions_with_lanes)
+    if single_directions:
+        is_redundant |= rows.direction.isin(_TOTAL_DIRECTIONS)
+        is_redundant |= is_lane_total & (rows.direction == "")
+    if is_redundant.any():
+        notes.append(Note(site, f"Left out {counted(is_redundant.sum(), 'total')} whose parts are counted already."))
+    rows = rows[~is_redundant]
+    return rows.assign(direction=_total_as_empty(rows.direction), lane=_total_as_empty(rows.lane))
+
+
+def _total_as_empty(names: pd.Series) -> pd.Series:
+    return names.astype(str).replace(TOTAL, "").astype("category")
 
 
 def without_unnamed_totals(site: str, rows: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:

@@ -14,8 +14,8 @@ from data.readers.vocabulary import key, says_estimated
 _NOT_ESTIMATED = {"", "0", "false", "no", "n", "f", "measured"}
 
 
-def read_marks(table: Table, layout: Layout, decimal: str, usable: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return which counts are estimated, and which are missing or faulty: a row a usable row, a column a count."""
+def read_marks(table: Table, layout: Layout, usable: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return which counts are estimated, and which are missing or faulty, of shape (usable rows, count columns)."""
     is_estimated, is_faulty = _agency_marks(table, layout, usable)
     is_estimated |= _estimated_rows(table, layout)[usable, np.newaxis]
     return is_estimated, is_faulty

@@ -9,12 +9,12 @@ import pandas as pd
 from data.readers.clocks import SECONDS_A_DAY
 from data.readers.extract.class_rows import without_class_rows
 from data.readers.extract.row_counts import read_counts
-from data.readers.extract.row_names import direction_name, lane_name, read_names
+from data.readers.extract.row_names import direction_name, lane_name, no_such_site, read_names
 from data.readers.extract.row_stamps import read_stamps, stamps_mark_ends
 from data.readers.extract.row_totals import check_own_totals
 from data.readers.grid import Column
 from data.readers.layout.columns import Layout
-from data.readers.notes import Note, ReadError, all_quoted, quoted
+from data.readers.notes import Note, ReadError
 from data.readers.options import ReadOptions
 from data.readers.rates import RateEvidence, rate_evidence
 from data.readers.stamps import Stamps, is_stamp
@@ -63,7 +63,7 @@ def extract_part(table: Table, layout: Layout, options: ReadOptions, notes: list
     counts_a_row = len(layout.count_columns)
     rows = pd.DataFrame(
         {
-            **names_by_count(layout, names, usable),
+            **_names_by_count(layout, names, usable),
             "seconds": _seconds_by_count(layout, stamps, usable),
             "count": read.counts.ravel(),
             "estimated": read.estimated.ravel(),
@@ -110,7 +110,7 @@ def _of_site(table: Table, rows: pd.DataFrame, wanted: str) -> pd.DataFrame:
     sites = rows.site.cat.categories
     chosen = [site for site in sites if site.casefold() == wanted.casefold()]
     if not chosen:
-        raise ReadError(table.source, f"there is no site {quoted(wanted)}. Give --site one of {all_quoted(sites)}.")
+        raise no_such_site(table, wanted, sites)
     return rows[rows.site.isin(chosen)]
 
 
@@ -123,7 +123,7 @@ def _seconds_by_count(layout: Layout, stamps: Stamps, usable: np.ndarray) -> np.
     return np.add.outer(midnights, list(layout.intervals.labels.values())).ravel()
 
 
-def names_by_count(layout: Layout, names: dict[str, Column], usable: np.ndarray) -> dict[str, pd.Categorical]:
+def _names_by_count(layout: Layout, names: dict[str, Column], usable: np.ndarray) -> dict[str, pd.Categorical]:
     """Return the site, direction and lane of every count, row by row."""
     unnamed = [""] * len(layout.count_columns)
     header_directions = [series.direction for series in layout.series.values()] or unnamed

@@ -60,7 +60,7 @@ def read_counts(table: Table, layout: Layout, options: ReadOptions, usable: np.n
     counts = values[:, :width]
     if terms:
         counts = _summed_classes(table, layout, dict(zip(positions, values.T, strict=True)), usable, options, notes)
-    is_estimated, is_faulty = read_marks(table, layout, decimal, usable)
+    is_estimated, is_faulty = read_marks(table, layout, usable)
     is_faulty &= ~np.isnan(counts)
     if is_faulty.any():
         where = lines_text(lines[is_faulty.any(axis=1)])

@@ -1,11 +1,11 @@
 """The site, direction and lane of each row."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from analytics.wording import counted, listed
+from analytics.wording import counted
 from data.readers.extract.bad_rows import report_bad_rows
 from data.readers.formulas import unguarded
 from data.readers.grid import Column, clean
@@ -65,6 +65,11 @@ def lane_name(from_row: str, from_header: str) -> str:
     return tidy_lane(" ".join(name for name in (from_row, from_header) if not is_blank(name)))
 
 
+def no_such_site(table: Table, wanted: str, sites: Iterable[str]) -> ReadError:
+    """Return the refusal for a --site that is none of a table's sites."""
+    return ReadError(table.source, f"there is no site {quoted(wanted)}. Give --site one of {all_quoted(sites)}.")
+
+
 def _without_total_rows(
     table: Table, site_cells: Column, site_pattern: str, usable: np.ndarray, notes: list[Note]
 ) -> np.ndarray:
@@ -97,8 +102,7 @@ def _decoded(column: Column, codes: Mapping[str, str]) -> Column:
 def _rows_of_site(table: Table, sites: Column, wanted: str, usable: np.ndarray) -> np.ndarray:
     chosen = usable & sites.where(lambda cell: cell.casefold() == wanted.casefold())
     if not chosen.any():
-        present = listed(map(quoted, sites.take(usable).cells))
-        raise ReadError(table.source, f"there is no site {quoted(wanted)}. Give --site one of {present}.")
+        raise no_such_site(table, wanted, sites.take(usable).cells)
     return chosen
 
 

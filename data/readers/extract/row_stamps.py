@@ -15,7 +15,7 @@ from data.readers.numbers import is_number
 from data.readers.options import ReadOptions
 from data.readers.stamps import Stamps, parse_stamps
 from data.readers.table import Table
-from data.readers.vocabulary import is_total, key
+from data.readers.vocabulary import is_summary, key
 
 _PIECE_OF_STAMP = re.compile(r"\d[-/.:]\d")
 _HEADER_OF_END = re.compile(r"^end|end(ing)?$|^he$")  # HE is 'hour ending'
@@ -79,17 +79,13 @@ def _garbled_rows(table: Table, layout: Layout, is_dated: np.ndarray) -> np.ndar
     """Return which rows hold counts but no readable date. Totals, footers and repeated headers are not counts."""
     body = table.body
     is_garbled = ~is_dated & body.rows_where(is_number, layout.count_columns)
-    is_garbled &= ~body.rows_where(_labels_summary, range(len(body.columns)))
+    is_garbled &= ~body.rows_where(is_summary, range(len(body.columns)))
     if is_dated.any():
         # Below the last dated row is the footer, apart from rows with something like a stamp.
         footer_start = np.flatnonzero(is_dated)[-1] + 1
         resembles_stamp = body.rows_where(_PIECE_OF_STAMP.search, layout.positions(*STAMP_ROLES))
         is_garbled[footer_start:] &= resembles_stamp[footer_start:]
     return is_garbled
-
-
-def _labels_summary(cell: str) -> bool:
-    return is_total(cell) or key(cell) in ("average", "mean")
 
 
 def _too_long_rows(table: Table, layout: Layout, is_dated: np.ndarray) -> np.ndarray:

@@ -51,7 +51,7 @@ def labels_by_site(
     leaves = {position: label for position, label in parts.items() if position not in sums}
     _ask_about_versions(table, leaves, options)
     parents = _parents(table, written, labels, sums)
-    kind = options.count_columns or ("lanes" if _are_lanes(table, layout, written, leaves, parents) else "sites")
+    kind = options.count_columns or ("lanes" if _are_lanes(layout, written, leaves, parents) else "sites")
     are_named = all(label.lane or label.is_bound or label.vehicle_class for label in leaves.values())
     if not (options.count_columns or table.profile or (are_named and kind == "lanes")):
         _note_kind(table, leaves, kind, notes)
@@ -137,7 +137,7 @@ def _parents(table: Table, written: Labels, labels: Labels, sums: dict[int, list
     return parents
 
 
-def _are_lanes(table: Table, layout: Layout, written: Labels, leaves: Labels, parents: dict[int, int]) -> bool:
+def _are_lanes(layout: Layout, written: Labels, leaves: Labels, parents: dict[int, int]) -> bool:
     if layout.roles.get("site"):
         return True
     if len(set(parents.values())) == 1 and set(leaves) <= set(parents):

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from data.readers.clocks import SECONDS_A_DAY, clock_seconds
-from data.readers.dates import CENTURY_PIVOT, month_named
+from data.readers.dates import month_named, with_century
 from data.readers.grid import Column
 from data.readers.layout.columns import Layout
 from data.readers.options import ReadOptions
@@ -49,9 +49,7 @@ def _date_from_parts(table: Table, layout: Layout) -> Column | None:
 
 
 def _four_digit_year(cell: str) -> str:
-    if len(cell) != 2 or not cell.isdecimal():
-        return cell
-    return f"20{cell}" if int(cell) < CENTURY_PIVOT else f"19{cell}"
+    return str(with_century(int(cell))) if len(cell) == 2 and cell.isdecimal() else cell
 
 
 def _filled_down(date: Column, clock: Column) -> Column:

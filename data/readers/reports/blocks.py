@@ -100,6 +100,6 @@ def blocks_side_by_side(grid: Grid, table: Table) -> list[Grid]:
     shared = [
         column for column, filled in zip(grid.columns[: starts[0]], body.columns, strict=False) if not filled.is_empty
     ]
-    edges = itertools.pairwise([starts[0], *starts[1:], len(grid.columns)])
+    edges = itertools.pairwise([*starts, len(grid.columns)])
     blocks = [replace(grid, columns=shared + grid.columns[start:end]) for start, end in edges]
     return [replace(grid, columns=grid.columns[: starts[1]]), *blocks[1:]]

@@ -12,7 +12,7 @@ from data.readers.options import ReadOptions
 from data.readers.reports.day_headers import days_in, weekday_number
 from data.readers.stamps import is_clock, is_plain_stamp
 from data.readers.table import Table, stacked
-from data.readers.vocabulary import is_total, key, role_of
+from data.readers.vocabulary import is_summary, key, role_of
 
 _SEARCHED_ROWS = 60
 # After so many rows that start with a date, the days run down the table as usual.
@@ -95,9 +95,7 @@ def _rows_of_counts(body: Grid, first_day: int) -> Grid:
         for is_label in (is_clock, str.isdecimal):
             if column.share(is_label) > 0.5:
                 return body.take(column.where(is_label))
-    return body.take(
-        ~body.rows_where(lambda cell: is_total(cell) or key(cell) in ("average", "mean"), range(first_day))
-    )
+    return body.take(~body.rows_where(is_summary, range(first_day)))
 
 
 def _headed_columns(

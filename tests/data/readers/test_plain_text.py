@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from data.readers import plain_text, read_files
+from data.readers import ReadOptions, plain_text, read_files
 from data.readers.text import read_text
 from tests.data.readers.kinds import Traffic
 
@@ -26,7 +26,7 @@ UNUSUAL = {
 
 
 def rows_of(path):
-    grid = read_text(path, "counts.csv", "counts", None, [])
+    grid = read_text(path, "counts.csv", "counts", ReadOptions(), [])
     rows = ([column[row] for column in grid.columns if not column.is_empty] for row in range(len(grid.lines)))
     return {int(line): row for line, row in zip(grid.lines, rows, strict=True) if any(row)}
 

@@ -21,7 +21,6 @@ from data.readers.notes import Findings, ReadError
 from data.readers.table import Table
 
 CLASS_FIELD = r"(?:class|cls|bin|cc)(\d\d?)(?:count)?"
-_HOUR = "hour(record|ofday)?"
 _TOTAL = "total(interval)?(vol|volume|count)?|volume|tvol"
 # With fewer, a station's classes are groups, which its station record describes.
 _FHWA_CLASSES = 13
@@ -44,7 +43,7 @@ def read_classes(table: Table, findings: Findings) -> Table:
     # For each record, how many classes its station reports.
     reported = pd.Series(class_numbers.max(axis=1)).groupby(sites.codes).transform("max").to_numpy()
 
-    [hours] = counts_in([field(table, _HOUR)]).T
+    [hours] = counts_in([field(table, records.HOUR)]).T
     _, starts = records.intervals_of(table)
     columns = {
         **lane_and_day(table),

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from data.readers.agencies.rewriting import RewritingProfile, field, numbered_fields
 from data.readers.agencies.tmg.classes import CLASS_FIELD, FIELD_ORDERS, read_classes, read_classes_in_any_order
 from data.readers.agencies.tmg.codes import TMG_CODES, TMG_DEVICE_PROBLEM
-from data.readers.agencies.tmg.records import BEYOND
+from data.readers.agencies.tmg.records import BEYOND, HOUR
 from data.readers.agencies.tmg.stations import read_stations
 from data.readers.agencies.tmg.volume import HOUR_FIELD, read_volumes
 from data.readers.notes import Findings
@@ -90,7 +90,7 @@ def _read_by_header(table: Table, findings: Findings) -> Table:
     """Records of every type have the station's fields, so the other headers tell which these are."""
     if len(numbered_fields(table, HOUR_FIELD)) > 1:
         return read_volumes(table, findings)
-    if numbered_fields(table, CLASS_FIELD) and not field(table, "hour(record|ofday)?").is_empty:
+    if numbered_fields(table, CLASS_FIELD) and not field(table, HOUR).is_empty:
         return read_classes(table, findings)
     if field(table, "recordtype").share(lambda cell: cell.upper() == "S") > 1 / 2:
         return read_stations(table, findings)

@@ -22,6 +22,7 @@ FUNCTIONAL_CLASS = "fsystem|functionalclass(ification)?"
 YEAR = "year(record)?"
 MONTH = "month(record)?"
 DAY = "day(record)?"
+HOUR = "hour(record|ofday)?"
 INCREMENT = "timeincrement|increment|timeinterval"
 RESTRICTION = "restrictions?(code)?"
 # The name of a field after a record's last, which a well-formed record leaves empty.

@@ -20,7 +20,7 @@ _LONGITUDES = (50, 180)
 
 def read_stations(table: Table, findings: Findings) -> Table:
     table = records.well_formed(table, "S", findings.notes)
-    # Of a station's records, the latest counts.
+    # Of a station's records, the latest holds.
     table = with_rows(table, np.argsort(numbers_in(field(table, records.YEAR)), kind="stable"))
     sites = records.site_names(table, findings)
     latitudes = _degrees(field(table, "latitude"), *_LATITUDES)

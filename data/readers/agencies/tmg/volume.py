@@ -18,7 +18,7 @@ from data.readers.agencies.rewriting import (
 )
 from data.readers.agencies.tmg import records
 from data.readers.agencies.tmg.codes import TMG_DEVICE_PROBLEM, RecordKey
-from data.readers.dates import CENTURY_PIVOT
+from data.readers.dates import with_century
 from data.readers.grid import Column
 from data.readers.notes import Findings, Note, ReadError, lines_text
 from data.readers.table import Table
@@ -61,9 +61,7 @@ def _keep_restrictions(table: Table, findings: Findings) -> None:
 def _record_key(direction: str, lane: str, year: str, month: str, day: str, increment: str) -> RecordKey | None:
     """Return None for a record with no valid date, which the reader reports later."""
     try:
-        full_year = int(year)
-        if len(year) <= 2:
-            full_year += 2000 if full_year < CENTURY_PIVOT else 1900
+        full_year = with_century(int(year)) if len(year) <= 2 else int(year)
         return RecordKey.parse(f"{direction}|{int(lane)}|{datetime.date(full_year, int(month), int(day))}|{increment}")
     except (ValueError, OverflowError):
         return None
