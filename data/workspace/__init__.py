@@ -7,8 +7,9 @@ decision log and the `history`. The other modules work on a `Workspace`:
   work out its `changes`, and `importing` stores them.
 - A rename or merge: `merge_plan` works it out, `merging` stores it, and `carrying` moves the decisions. Later files
   follow it through `former_names`, and another workspace through `replaying`.
-- `undoing`, `verifying`, `backup`, `deciding`, `accounts`, `signoffs`, `logbook`, `links` and
-  `report_items` do what they say.
+- `deciding` writes a reviewer's verdicts to the log, and `undoing` takes back an entry of the history.
+- `verifying` finds damage, and `backup` copies what is sound.
+- `accounts`, `signoffs`, `logbook`, `links` and `report_items` each keep one table of the database.
 """
 
 from data.workspace.accounts import (
@@ -40,7 +41,7 @@ from data.workspace.logbook import store_logbook, stored_logbook
 from data.workspace.merge_plan import MergePlan, plan_lane_edit, plan_site_merge
 from data.workspace.merging import apply_merge, merge_notices
 from data.workspace.notices import Notice
-from data.workspace.other_readings import OtherReading, result_text
+from data.workspace.other_readings import result_text
 from data.workspace.past_counts import imported_counts, replaced_counts
 from data.workspace.recalling import read_for
 from data.workspace.remembered import flags_text
@@ -69,7 +70,6 @@ __all__ = [
     "Damage",
     "MergePlan",
     "Notice",
-    "OtherReading",
     "Overruling",
     "Preview",
     "ReadOnly",

@@ -56,8 +56,8 @@ class DecisionCarrier:
             rows = self._result.rows
             rows = rows[is_lane(rows, lane) & (rows.fold == 0)]
             earlier = self._origin.counts.rows
-            own = earlier[np.any([is_lane(earlier, source) for source in sources], axis=0)]
-            is_foreign = ~is_among(rows, own, ["time", "fold", "count"])
+            of_sources = earlier[np.any([is_lane(earlier, source) for source in sources], axis=0)]
+            is_foreign = ~is_among(rows, of_sources, ["time", "fold", "count"])
             edges = np.flatnonzero(np.diff(is_foreign, prepend=False, append=False))
             times = pd.DatetimeIndex(rows.time)
             self._foreign[sources] = [

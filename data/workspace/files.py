@@ -11,12 +11,16 @@ from typing import BinaryIO
 
 from analytics.errors import InputError
 
+# The pause after each try at moving a file into place.
 _RETRY_SECONDS = (0.02, 0.1, 0.3, 0.6, 0)
 
 
 @contextmanager
 def replacing(path: Path, durable: bool = True) -> Iterator[BinaryIO]:
-    """Write beside `path` and move into place at the end, so that a failure leaves what was there."""
+    """Write beside `path` and move into place at the end, so that a failure leaves what was there.
+
+    A `durable` file is on the disk when the block ends. One that can be made again need not wait for that.
+    """
     partial = path.with_name(f".{uuid.uuid4().hex}.partial")
     try:
         with partial.open("wb") as file:

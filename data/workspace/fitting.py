@@ -12,8 +12,6 @@ from data.readers import extent_problem, mixes_totals_and_parts
 from data.workspace.keyed_rows import differences, is_among, overlaid
 from data.workspace.waiting import Waiting, in_intervals, outside, summed
 
-OTHER_NAME = "Import it under another name with --site."
-
 
 class Misfit(InputError):
     """Two sets of counts cannot be one series. The message is the cause, and the caller adds the remedy."""

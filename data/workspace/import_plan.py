@@ -11,7 +11,7 @@ from data.readers import Reading
 from data.workspace.changes import SiteChange, rows_to_store
 from data.workspace.count_plan import FileSite, plan_counts, with_interval_of
 from data.workspace.file_details import merge_details
-from data.workspace.fitting import OTHER_NAME, Misfit, fitted_times
+from data.workspace.fitting import Misfit, fitted_times
 from data.workspace.keyed_rows import differences
 from data.workspace.matching import SiteMatcher
 from data.workspace.notices import Notice
@@ -44,7 +44,7 @@ class ImportPlan:
             try:
                 self._plan_values(change, file_sites)
             except Misfit as misfit:
-                raise InputError(f"{misfit} {OTHER_NAME}") from None
+                raise InputError(f"{misfit} Import it under another name with --site.") from None
             self._plan_details(change, file_sites)
             if not change.stored and isinstance(change.incoming, SiteCounts):
                 self._note_look_alike(change)

@@ -3,9 +3,7 @@
 from analytics.counts import Lane
 from analytics.errors import InputError
 from analytics.wording import listed
-from data.readers import clean, compass_point
-from data.readers.names import tidy_lane
-from data.readers.vocabulary import direction_spelling
+from data.readers import clean, compass_point, direction_spelling, tidy_lane
 from data.workspace.stored_site import StoredSite
 
 _LANES_NAMED = 12

@@ -9,8 +9,7 @@ from pathlib import Path
 from analytics.counts import TravelTimes, natural_key
 from analytics.errors import InputError
 from analytics.wording import listed
-from data.readers import NoCounts, Note, Reading, ReadOptions, read_files
-from data.readers.reader import Recall
+from data.readers import NoCounts, Note, Reading, ReadOptions, Recall, read_files
 from data.workspace.matching import SiteMatcher
 from data.workspace.notices import Notice
 from data.workspace.remembered import Given, Remembered, flags_text, site_part

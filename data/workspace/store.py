@@ -21,7 +21,15 @@ from data.workspace.decision_log import DecisionLog
 from data.workspace.edits import FORGET_NAME, RENAME_SITE, Edit
 from data.workspace.former_names import FormerNames
 from data.workspace.history import EDITS_IN_FORCE, REMOVE_SITE, recording
-from data.workspace.site_rows import refuse_shared_codes, rename_neighbour, rename_site, site_id, site_key, update_site
+from data.workspace.site_rows import (
+    refuse_shared_codes,
+    rename_neighbour,
+    rename_site,
+    site_id,
+    site_key,
+    site_state,
+    update_site,
+)
 from data.workspace.stored_site import Service, StoredSite, service_from_json, service_to_json
 from data.workspace.versions import versions_up_to
 
@@ -165,18 +173,15 @@ class Workspace:
         with self.database.writing() as connection:
             for name, change in changes.items():
                 identity = known.get(name) or site_id(connection, name)
-                stored = connection.execute("SELECT details FROM sites WHERE id = ?", (identity,)).fetchone()[0]
-                details = {
-                    key: value for key, value in {**json.loads(stored), **change}.items() if value not in (None, "")
-                }
-                connection.execute("UPDATE sites SET details = ? WHERE id = ?", (json.dumps(details), identity))
+                stored = site_state(connection, identity)["details"]
+                details = {key: value for key, value in {**stored, **change}.items() if value not in (None, "")}
+                update_site(connection, identity, details=details)
             refuse_shared_codes(connection)
 
     def set_service(self, name: str, service: Service) -> None:
         """Store the periods in service that a person gave. Those of the lanes left out are inferred again."""
         with self.database.writing() as connection:
-            stored = json.dumps(service_to_json(service))
-            connection.execute("UPDATE sites SET service = ? WHERE id = ?", (stored, site_id(connection, name)))
+            update_site(connection, site_id(connection, name), service=service_to_json(service))
 
     def setting(self, key: str, default: Any = None) -> Any:
         with self.database.reading() as connection:
