@@ -7,6 +7,7 @@ import numpy as np
 
 from analytics.counts import CLASS_PREFIX, HOUR, SPEED, SPEED_BIN_PREFIX, SiteCounts
 from analytics.evaluation import Planted
+from data.demo.traffic import daily_bell
 from data.demo.travel_times import rush_slowness
 
 # By lane from the kerb: the speed on a free road in km/h, and the share of heavy vehicles on a working day.
@@ -78,8 +79,7 @@ def _draw_true_speeds(
 
 def _heavy_shares(counts: SiteCounts, is_day_off: np.ndarray) -> np.ndarray:
     hours = np.asarray((counts.times - counts.times.normalize()) / HOUR)
-    hours_from_night = (hours - _NIGHT_HOUR + 12) % 24 - 12  # the shorter way round the clock
-    by_hour = 1 + (_NIGHT_FACTOR - 1) * np.exp(-((hours_from_night / _NIGHT_WIDTH_HOURS) ** 2))
+    by_hour = 1 + (_NIGHT_FACTOR - 1) * daily_bell(hours, _NIGHT_HOUR, _NIGHT_WIDTH_HOURS)
     by_time = by_hour * np.where(is_day_off, _DAY_OFF_FACTOR, 1)
     return np.outer(by_time, [_HEAVY_SHARES[lane.name] for lane in counts.lanes])
 

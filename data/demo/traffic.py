@@ -30,8 +30,7 @@ class _DayProfile(NamedTuple):
         """Return the vehicles an hour at these hours of the day."""
         flow = np.full(len(hours), float(self.steady_flow))
         for peak in self.peaks:
-            hours_from_top = (hours - peak.hour + 12) % 24 - 12  # the shorter way round the clock
-            flow += peak.height * np.exp(-((hours_from_top / peak.width) ** 2))
+            flow += peak.height * daily_bell(hours, peak.hour, peak.width)
         return flow
 
 
@@ -71,6 +70,12 @@ def ordinary_site(
     times = pd.date_range(f"{YEAR}-01-01", periods=days * (DAY // interval), freq=interval, unit="s")
     demand = size * draw_demand(times, rng)
     return draw_counts(name, times, demand, is_weekend(times), rng)
+
+
+def daily_bell(hours: np.ndarray, top: float, width: float) -> np.ndarray:
+    """Return, at these hours of the day, a curve that is 1 at the hour `top` and 1/e at `width` hours from it."""
+    hours_from_top = (hours - top + 12) % 24 - 12  # the shorter way round the clock
+    return np.exp(-((hours_from_top / width) ** 2))
 
 
 def is_weekend(times: pd.DatetimeIndex) -> np.ndarray:

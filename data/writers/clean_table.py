@@ -35,10 +35,10 @@ def export_table(cleaned: CleanCounts, measures: Sequence[str] | None = None) ->
     one that was decided faulty is left empty.
     """
     rows = in_time_order(cleaned.rows()).assign(site=cleaned.counts.site)
-    if own := cleaned.counts.measures:
-        rows = rows.merge(cleaned.counts.rows[[*ROW_KEY, *own]], how="left", on=ROW_KEY)
-        rows.loc[~rows.source.isin([MEASURED, BY_SOURCE]), own] = np.nan
+    if site_measures := cleaned.counts.measures:
+        rows = rows.merge(cleaned.counts.rows[[*ROW_KEY, *site_measures]], how="left", on=ROW_KEY)
+        rows.loc[~rows.source.isin([MEASURED, BY_SOURCE]), site_measures] = np.nan
         for group, faulty in cleaned.faulty_measures.items():
-            in_group = [name for name in own if measure_group(name) == group]
+            in_group = [name for name in site_measures if measure_group(name) == group]
             rows.loc[faulty[cleaned.counts.cells_of(rows)], in_group] = np.nan
     return rows[EXPORT_COLUMNS].join(measure_columns(rows, measures))
