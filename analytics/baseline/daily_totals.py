@@ -62,7 +62,7 @@ def _cells_by_day(counts: SiteCounts) -> tuple[np.ndarray, np.ndarray, np.ndarra
     """Return the counts, the expected counts and which counts are present, each by (day, time of day, lane)."""
     weeks = Weeks.of(counts)
     values = weeks.fold(counts.values)
-    days = slice(weeks.day_of(0), weeks.day_of(weeks.length - 1) + 1)
+    days = weeks.table_days
     present = ~np.isnan(values[days])
     if counts.per_day == 1 or present.all():
         # No day can be completed or needs it, so the baseline is not worked out.

@@ -29,8 +29,6 @@ _HALF_YEAR_DAYS_AROUND = 7 * _WEEKS_AROUND
 # Days of the same kind, on each side, that correct the shape of the day.
 _WORKDAYS_AROUND = 10
 _WEEKENDS_AROUND = 4
-# The fewest values whose median can outvote one odd value.
-_FEWEST_FOR_MEDIAN = 3
 # A day's volume is judged only if the part that was counted usually carries this share of it.
 _LEAST_SHARE_COUNTED = 0.3
 # A lane is as good as dead while its level is under this share of the highest that it reaches.
@@ -110,8 +108,7 @@ def typical_counts(counts: SiteCounts) -> np.ndarray:
 
     Unlike `expected_counts`, this does not follow the seasons, a lasting change or a long fault.
     """
-    weeks = Weeks.of(counts)
-    return weeks.unfold(typical_days(counts, weeks))
+    return Weeks.of(counts).repeat(_typical_week(counts))
 
 
 def typical_days(counts: SiteCounts, weeks: Weeks) -> np.ndarray:
@@ -128,7 +125,7 @@ def _typical_week(counts: SiteCounts) -> np.ndarray:
     never_had_traffic = ~had_traffic.any(axis=0)
     values = np.where(had_traffic | never_had_traffic, values, np.nan)
 
-    same_weekday = robust.median(by_week(values), 0, fewest=_FEWEST_FOR_MEDIAN)
+    same_weekday = robust.median(by_week(values), 0, fewest=robust.FEWEST_FOR_MEDIAN)
     workday = robust.median(values[weeks.weekday < 5], 0)
     weekend_day = robust.median(values[weeks.weekday >= 5], 0)
     same_kind_of_day = np.repeat([workday, weekend_day], [5, 2], axis=0)
@@ -138,7 +135,9 @@ def _typical_week(counts: SiteCounts) -> np.ndarray:
 
 def _same_time_of_week(roots: np.ndarray, weeks: Weeks) -> np.ndarray:
     """Return each cell's median over the same time in the other weeks around, by (day, time of day, lane)."""
-    usual = robust.neighbours_median(by_week(roots), _WEEKS_AROUND, fewest=_FEWEST_FOR_MEDIAN).reshape(roots.shape)
+    usual = robust.neighbours_median(by_week(roots), _WEEKS_AROUND, fewest=robust.FEWEST_FOR_MEDIAN).reshape(
+        roots.shape
+    )
     lanes_with_few_weeks = (np.isnan(usual) & ~np.isnan(roots)).any(axis=(0, 1))
     if lanes_with_few_weeks.any():
         stand_in = _from_similar_days(roots[..., lanes_with_few_weeks], weeks)
@@ -217,7 +216,7 @@ def _expected_roots(
 
 def _levels(volumes: np.ndarray, regimes: np.ndarray, reach: int) -> np.ndarray:
     """Return, by (day, lane), the median volume of `reach` days on each side in the same regime. It has no gaps."""
-    nearby = robust.neighbours_median(volumes, reach, regimes, fewest=_FEWEST_FOR_MEDIAN)
+    nearby = robust.neighbours_median(volumes, reach, regimes, fewest=robust.FEWEST_FOR_MEDIAN)
     if np.isnan(nearby).any():
         nearby = pd.DataFrame(nearby).groupby(regimes).ffill().groupby(regimes).bfill().to_numpy()
     return robust.first_known(nearby, robust.median(volumes, 0), 1)
@@ -230,12 +229,14 @@ def _shape_correction(residuals: np.ndarray, regimes: np.ndarray, weeks: Weeks) 
     """
     per_hour = max(1, weeks.per_day // 24) if weeks.per_day % 24 == 0 else 1
     by_hour = residuals.reshape(weeks.days, -1, per_hour, residuals.shape[2])
-    hourly_means = robust.ratio(np.nansum(by_hour, axis=2), (~np.isnan(by_hour)).sum(axis=2))
+    hourly_means = robust.mean(by_hour, 2)
     correction = np.zeros_like(hourly_means)
     for days, reach in (
         (weeks.weekday < 5, _WORKDAYS_AROUND),
         (weeks.weekday == 5, _WEEKENDS_AROUND),
         (weeks.weekday == 6, _WEEKENDS_AROUND),
     ):
-        correction[days] = robust.neighbours_median(hourly_means[days], reach, regimes[days], fewest=_FEWEST_FOR_MEDIAN)
+        correction[days] = robust.neighbours_median(
+            hourly_means[days], reach, regimes[days], fewest=robust.FEWEST_FOR_MEDIAN
+        )
     return np.repeat(np.nan_to_num(correction), per_hour, axis=1)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.counts import DAY, Calendar, Lane, SiteCounts, Weeks, is_heavy
-from analytics.numerics import robust
+from analytics.numerics import first_to_last, robust
 
 # A day with fewer vehicles has a share that is mostly chance.
 _FEWEST_VEHICLES = 50
@@ -104,5 +104,5 @@ def heavy_shares(counts: SiteCounts) -> tuple[HeavyShare, ...]:
         share = usual_share(daily_shares(weeks, heavy[:, column], counts.values[:, column]))
         if share is not None:
             rows = np.flatnonzero(~np.isnan(heavy[:, column]))
-            shares.append(HeavyShare(lane, share, *counts.period(slice(int(rows[0]), int(rows[-1]) + 1))))
+            shares.append(HeavyShare(lane, share, *counts.period(first_to_last(rows))))
     return tuple(shares)

@@ -114,7 +114,7 @@ def lane_days_of(counts: SiteCounts) -> LaneDays:
     totals[np.tile(never_counted(counts).any(axis=1), (weeks.days // 7, 1))] = np.nan
 
     days = pd.date_range(pd.Timestamp(counts.start.year, 1, 1), pd.Timestamp(counts.times[-1].year, 12, 31), unit="s")
-    in_table = slice(weeks.day_of(0), weeks.day_of(weeks.length - 1) + 1)
+    in_table = weeks.table_days
     first = (counts.start.normalize() - days[0]) // DAY
 
     def over_whole_years(by_day: np.ndarray, elsewhere: float) -> np.ndarray:

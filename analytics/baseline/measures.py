@@ -23,8 +23,6 @@ _LEAST_SHARE_MEASURED = 0.2
 # Days of the same kind, on each side, that give the expected value.
 _WORKDAYS_AROUND = 20
 _WEEKEND_DAYS_AROUND = 8
-# The fewest values whose median can outvote one odd value.
-_FEWEST_FOR_MEDIAN = 3
 # A weekday is taken to differ from the others only once it has been seen this often.
 _FEWEST_WEEKS = 5
 # However steady a road is, its density is not known better than to this share.
@@ -73,7 +71,7 @@ def expected_measure(counts: SiteCounts, name: str) -> MeasureBand:
     weeks = Weeks.of(counts)
     expected = _expected_values(counts, name)
     spread = tolerant_spread(weeks.fold(counts.measure(name) - expected))
-    margin = _BAND_SDS * _over_the_table(spread, weeks)
+    margin = _BAND_SDS * weeks.repeat(spread)
     return MeasureBand(expected, np.maximum(expected - margin, 0), expected + margin)
 
 
@@ -104,7 +102,7 @@ def crowding_scores(pace: Pace, weeks: Weeks) -> np.ndarray:
     """
     usual = pace.usual_time_spent.sum(axis=1)
     excess = np.where(usual > 0, pace.time_spent.sum(axis=1) - usual, np.nan)
-    spread = _over_the_table(tolerant_spread(weeks.fold(excess[:, None])), weeks)[:, 0]
+    spread = weeks.repeat(tolerant_spread(weeks.fold(excess[:, None])))[:, 0]
     counting_noise = 1 / np.sqrt(np.maximum(pace.usual_vehicles.sum(axis=1), 1))
     return robust.ratio(excess, np.fmax(spread, usual * np.maximum(counting_noise, _LEAST_SPREAD)))
 
@@ -115,7 +113,7 @@ def slowness_scores(crowding: np.ndarray, departure: Departures, weeks: Weeks) -
     The count explains most of it at free flow and little in the usual queues, where what is left is therefore wider.
     """
     unexplained = departure.beyond_the_total(crowding)
-    spread = _over_the_table(tolerant_spread(weeks.fold(unexplained[:, None])), weeks)[:, 0]
+    spread = weeks.repeat(tolerant_spread(weeks.fold(unexplained[:, None])))[:, 0]
     return unexplained / np.fmax(spread, 1)
 
 
@@ -127,11 +125,6 @@ def _expected_values(counts: SiteCounts, name: str) -> np.ndarray:
     expected = np.empty_like(values)
     is_workday = weeks.weekday < 5
     for days, reach in ((is_workday, _WORKDAYS_AROUND), (~is_workday, _WEEKEND_DAYS_AROUND)):
-        expected[days] = robust.neighbours_median(values[days], reach, fewest=_FEWEST_FOR_MEDIAN)
+        expected[days] = robust.neighbours_median(values[days], reach, fewest=robust.FEWEST_FOR_MEDIAN)
     weekday_effect = smoothed_week(robust.median(by_week(values - expected), 0, fewest=_FEWEST_WEEKS))
-    return np.maximum(weeks.unfold(expected) + _over_the_table(np.nan_to_num(weekday_effect), weeks), 0)
-
-
-def _over_the_table(week: np.ndarray, weeks: Weeks) -> np.ndarray:
-    """Repeat values by (day of the week, time of day, column) to have a row for each row of the site's table."""
-    return weeks.unfold(np.tile(week, (weeks.days // 7, 1, 1)))
+    return np.maximum(weeks.unfold(expected) + weeks.repeat(np.nan_to_num(weekday_effect)), 0)

@@ -124,8 +124,8 @@ class SeasonalTraffic:
         before = _level(sliding_window_view(remainder, earlier.stop - earlier.start))
         after = _level(sliding_window_view(remainder, later.stop - later.start))[later.start - earlier.start :]
         pairs = min(len(before), len(after))
-        changes = np.abs(after[:pairs] - before[:pairs])
-        return float(np.nan_to_num(robust.MAD_TO_SD * robust.median(changes, fewest=_FEWEST_FOR_NOISE)))
+        changes = after[:pairs] - before[:pairs]
+        return float(np.nan_to_num(robust.spread(changes, fewest=_FEWEST_FOR_NOISE)))
 
     def _is_sudden(self, step: Step) -> bool:
         def week(number: int) -> np.ndarray:

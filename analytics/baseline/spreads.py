@@ -42,8 +42,7 @@ def time_of_week_spread(residuals: np.ndarray) -> np.ndarray:
         return smoothed_week(np.repeat(by_kind_of_day, [5, 2], axis=0))
     rough = smoothed_week(robust.spread(weekly, 0))
     squares = np.minimum(np.abs(weekly), _WINSOR_LIMIT * rough) ** 2
-    mean_square = robust.ratio(np.nansum(squares, axis=0), (~np.isnan(squares)).sum(axis=0))
-    same_time = np.sqrt(mean_square) / _WINSORISED_SD
+    same_time = np.sqrt(robust.mean(squares, 0)) / _WINSORISED_SD
     blended = _SAME_TIME_WEIGHT * same_time + (1 - _SAME_TIME_WEIGHT) * smoothed_week(same_time)
     return robust.first_known(blended, rough)
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from analytics.counts.lanes import Lane
 from analytics.counts.series import SiteSeries
+from analytics.numerics import first_to_last
 
 # A lane that starts this many counted days after its site, or stops so long before it, was opened or closed.
 # Anything shorter is an outage of its detector.
@@ -40,7 +41,7 @@ def infer_service(series: SiteSeries) -> dict[Lane, tuple[ServicePeriod, ...]]:
     nothing.
     """
     has_count = ~np.isnan(series.values)
-    counted_rows = np.flatnonzero(has_count.any(axis=1))
+    counted_rows = np.flatnonzero(series.was_counted)
     return {
         lane: _lane_periods(series, counted_rows, np.flatnonzero(has_count[counted_rows, column]))
         for column, lane in enumerate(series.lanes)
@@ -59,7 +60,7 @@ def _lane_periods(series: SiteSeries, counted_rows: np.ndarray, present: np.ndar
     longest_edge = 0 if is_stray else min(_OPENED_AFTER_DAYS * series.per_day, max(len(present), 7 * series.per_day))
     periods = []
     for run in np.split(present, np.flatnonzero(np.diff(present) > longest_gap + 1) + 1):
-        start, end = series.period(slice(int(counted_rows[run[0]]), int(counted_rows[run[-1]]) + 1))
+        start, end = series.period(first_to_last(counted_rows[run]))
         from_the_start = run[0] == present[0] and run[0] <= longest_edge
         to_the_end = run[-1] == present[-1] and len(counted_rows) - 1 - run[-1] <= longest_edge
         periods.append(ServicePeriod(None if from_the_start else start, None if to_the_end else end))
@@ -71,7 +72,7 @@ def between_surveys(series: SiteSeries) -> np.ndarray:
 
     A gap at a permanent counter is an outage, and is filled. Between surveys nobody was counting, and nothing is.
     """
-    counted_rows = np.flatnonzero(~np.isnan(series.values).all(axis=1))
+    counted_rows = np.flatnonzero(series.was_counted)
     counted_days = np.unique(
         (counted_rows + (series.start - series.start.normalize()) // series.interval) // series.per_day
     )

@@ -39,6 +39,11 @@ class Weeks:
         """Each day's weekday, with Monday as 0."""
         return np.arange(self.days) % 7
 
+    @property
+    def table_days(self) -> slice:
+        """The days from that of the table's first row to that of its last."""
+        return slice(self.day_of(0), self.day_of(self.length - 1) + 1)
+
     def fold(self, values: np.ndarray) -> np.ndarray:
         """Reshape (the table's rows, ...) to (days, times of day, ...), with NaN before and after the table."""
         other_axes = values.shape[1:]
@@ -50,6 +55,10 @@ class Weeks:
         """Undo `fold`."""
         padded = by_day.reshape(-1, *by_day.shape[2:])
         return padded[self.rows_before : self.rows_before + self.length]
+
+    def repeat(self, week: np.ndarray) -> np.ndarray:
+        """Repeat values by (day of the week, time of day, column) to have a row for each row of the table."""
+        return self.unfold(np.tile(week, (self.days // 7, 1, 1)))
 
     def rows(self, first_day: int, stop_day: int) -> slice:
         """Return the table's rows from `first_day` up to, but not including, `stop_day`."""

@@ -36,10 +36,9 @@ def hour_of_week_mean(counts: SiteCounts, *_: object) -> Estimates:
     weeks = Weeks.of(counts)
     values = by_week(weeks.fold(counts.values))
     known = (~np.isnan(values)).sum(axis=0)
-    mean = robust.ratio(np.nansum(values, axis=0), known)
+    mean = robust.mean(values, 0)
     spread = np.sqrt(robust.ratio(np.nansum((values - mean) ** 2, axis=0), known - 1))
-    every_week = (len(values), 1, 1)
-    return _normal_interval(weeks.unfold(np.tile(mean, every_week)), weeks.unfold(np.tile(spread, every_week)))
+    return _normal_interval(weeks.repeat(mean), weeks.repeat(spread))
 
 
 def _from_daily(method: str, counts: SiteCounts, calendar: Calendar, _: Sequence[SiteSummary]) -> Estimates:

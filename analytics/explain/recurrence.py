@@ -12,6 +12,7 @@ import pandas as pd
 
 from analytics.counts import DAY, HOUR
 from analytics.flagging import Event, Fact, chronological
+from analytics.numerics import cosine
 from analytics.wording import counted
 
 # Two lane patterns are the same if the cosine between them is at least this.
@@ -26,7 +27,7 @@ _LONGEST_IN_SERIES = 18 * HOUR
 _MOST_LOOKED_BACK = 60
 # Similar events differ in length by up to this factor.
 _SIMILAR_LENGTH = 4
-# Allows for rounding, and keeps a denominator above zero.
+# Allows for rounding in times that are fractions of a day.
 _TINY = 1e-9
 
 
@@ -100,9 +101,7 @@ def _same_pattern(one: Event, other: Event) -> bool:
     """Return whether the same lanes rose and fell; for events with no patterns to compare, whether the causes agree."""
     if not one.pattern or len(one.pattern) != len(other.pattern):
         return one.cause == other.cause
-    lengths = np.linalg.norm(one.pattern) * np.linalg.norm(other.pattern)
-    cosine = np.dot(one.pattern, other.pattern) / max(lengths, _TINY)
-    return bool(cosine >= _SAME_PATTERN)
+    return cosine(one.pattern, other.pattern) >= _SAME_PATTERN
 
 
 def _as_part_of(event: Event, series: Sequence[Event]) -> Event:

@@ -74,8 +74,7 @@ def conditional(
     seasons: Seasons | None = None,
 ) -> Estimates:
     """Estimate the missing counts, or those of them that are `wanted`. `lenders` are other sites, the closest first."""
-    weeks = Weeks.of(counts)
-    unknowable = weeks.unfold(np.tile(never_counted(counts), (weeks.days // 7, 1, 1)))
+    unknowable = Weeks.of(counts).repeat(never_counted(counts))
     missing = np.isnan(counts.values) & counts.in_service & ~unknowable & ~np.isnan(counts.values).all(axis=0)
     if wanted is not None:
         missing &= wanted
@@ -107,8 +106,7 @@ def whole_vehicles(estimates: np.ndarray) -> np.ndarray:
 def _regressed(counts: SiteCounts, predictors: Predictors, missing: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the missing cells' mean counts, and the half-widths of their intervals as roots."""
     weeks = Weeks.of(counts)
-    weekly_spread = time_of_week_spread(weeks.fold(predictors.residuals))
-    spreads = weeks.unfold(np.tile(weekly_spread, (weeks.days // 7, 1, 1)))
+    spreads = weeks.repeat(time_of_week_spread(weeks.fold(predictors.residuals)))
     spreads = np.maximum(
         robust.first_known(spreads, _UNKNOWN_SPREAD * predictors.expected), _LEAST_NOISE * COUNTING_NOISE
     )

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from analytics.baseline import SiteSummary, root, unroot
-from analytics.counts import DAY, HOUR, SiteCounts
+from analytics.counts import HOUR, SiteCounts, Weeks
 from analytics.numerics import robust
 
 # The ridge, as a share of each site's variance. It grows when there are few hours for each site.
@@ -32,7 +32,7 @@ class NetworkRegression:
 
     def __init__(self, counts: SiteCounts, lenders: Sequence[SiteSummary]) -> None:
         self._counts = counts
-        start = counts.start.normalize() - counts.start.day_of_week * DAY
+        start = Weeks.of(counts).monday
         hours_a_period = counts.interval // HOUR if not counts.interval % HOUR else 1
         self._per_week = 7 * 24 // hours_a_period
         self._period_of_row = np.asarray((counts.times - start) // (hours_a_period * HOUR))
@@ -55,7 +55,7 @@ class NetworkRegression:
     def _weekly_mean(self, values: np.ndarray) -> np.ndarray:
         """Return the mean for each period's time of the week, shaped like `values` (period, ...)."""
         weekly = values.reshape(-1, self._per_week, *values.shape[1:])
-        mean = robust.ratio(np.nansum(weekly, axis=0), (~np.isnan(weekly)).sum(axis=0)).astype(values.dtype)
+        mean = robust.mean(weekly, 0).astype(values.dtype)
         return np.broadcast_to(mean, weekly.shape).reshape(values.shape)
 
     def _by_period(self, values: np.ndarray) -> np.ndarray:

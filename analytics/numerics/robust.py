@@ -1,4 +1,4 @@
-"""Fast medians and sums that pass over missing values (NaN)."""
+"""Fast medians, means and sums that pass over missing values (NaN)."""
 
 import numpy as np
 
@@ -6,6 +6,8 @@ import numpy as np
 MAD_TO_SD = 1.4826
 # The standard deviations either side that hold 90% of a normal distribution.
 NINETY_PERCENT_WIDTH = 1.645
+# The fewest values whose median can outvote one odd value.
+FEWEST_FOR_MEDIAN = 3
 # `neighbours_median` gathers about this many values at a time, which bounds its memory.
 _VALUES_AT_ONCE = 4_000_000
 
@@ -34,6 +36,11 @@ def _middles(rows: np.ndarray, known: np.ndarray, fewest: int) -> np.ndarray:
     upper_middle = rows.take(row_starts + known // 2)
     medians = (lower_middle + upper_middle) / 2
     return np.where(known >= fewest, medians, np.nan)
+
+
+def mean(values: np.ndarray, axis: int = -1) -> np.ndarray:
+    """Return the mean of the known values along `axis`; NaN where none is known, without np.nanmean's warning."""
+    return ratio(np.nansum(values, axis=axis), (~np.isnan(values)).sum(axis=axis))
 
 
 def spread(values: np.ndarray, axis: int = -1, fewest: int = 1) -> np.ndarray:

@@ -12,7 +12,7 @@ import pandas as pd
 
 from analytics.baseline import SMALLEST_STEP, moved_share, typical_counts
 from analytics.counts import DAY, SiteCounts, Span
-from analytics.explain import Comparison
+from analytics.explain import Comparison, comparisons
 from analytics.flagging import Event
 from analytics.numerics import robust
 
@@ -59,9 +59,7 @@ class LongFault:
         return only_faulty_lanes or not self._sound_counts_changed(sighting.span)
 
     def _sound_counts_changed(self, span: Span) -> bool:
-        rows = self.counts.between(span.start, span.end)
-        directions = [span.direction] if span.direction else self.counts.directions
-        return any(Comparison.of(self.counts, each, rows, self._sound_typical).changed.any() for each in directions)
+        return any(comparison.changed.any() for comparison in comparisons(self.counts, span, self._sound_typical))
 
     def _traffic_changed_across(self, direction: str) -> bool:
         """Return whether the weeks after the fault differ from those before it."""
@@ -73,8 +71,7 @@ class LongFault:
         """Return each lane's mean count in a period, as if it were whole weeks; NaN if it has no counts."""
         period = Comparison.of(self.counts, direction, self.counts.between(start, end), self._sound_typical)
         typical = self._sound_typical[:, self.counts.columns(direction)]
-        typical_mean = robust.ratio(np.nansum(typical, axis=0), (~np.isnan(typical)).sum(axis=0))
-        return typical_mean * robust.ratio(period.observed, period.expected)
+        return robust.mean(typical, 0) * robust.ratio(period.observed, period.expected)
 
     @cached_property
     def _sound_typical(self) -> np.ndarray:

@@ -1,6 +1,6 @@
 """Groups of permanent counters with the same season and week, and each group's factors."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -97,7 +97,8 @@ class Groups:
         key = group, year, leaving_out if group in (self.of_site.get(leaving_out), ALL_COUNTERS) else ""
         if key not in self._means:
             members = [self._factors[year][site] for site in self.members(group, year) if site != leaving_out]
-            self._means[key] = {kind: _mean([member[kind] for member in members]) for kind in next(iter(members), ())}
+            kinds = members[0] if members else ()
+            self._means[key] = {kind: robust.mean(np.array([member[kind] for member in members]), 0) for kind in kinds}
         return self._means[key]
 
     def growths(self, group: str, year: int, later_year: int) -> np.ndarray:
@@ -136,10 +137,6 @@ class Groups:
 
 def _season_and_week(factors: Factors) -> np.ndarray:
     return np.concatenate([factors[MONTH], factors[WEEKDAY]])
-
-
-def _mean(rows: Sequence[np.ndarray]) -> np.ndarray:
-    return robust.ratio(np.nansum(rows, axis=0), (~np.isnan(rows)).sum(axis=0))
 
 
 def _row(group: str, year: int, kind: str, period: str, values: np.ndarray) -> list[Factor]:

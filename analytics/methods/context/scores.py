@@ -43,8 +43,6 @@ _WINDOW_HOURS = (1, 3, 8, 24)
 _LIMIT_IN_LONG_WINDOWS = 6.0
 # Days on each side that show how unsteady the road is at present.
 _DAYS_AROUND = 10
-# The fewest of those days whose median can outvote one odd day.
-_FEWEST_DAYS_AROUND = 3
 # Single intervals have a wide spread already, so theirs grows only where those days strayed this many times as far.
 _TOLERATED_UNSTEADINESS = 1.5
 # A day's spread is taken only if this share of its intervals was counted.
@@ -134,5 +132,5 @@ def _spread_of_days_around(scores: np.ndarray, regimes: np.ndarray, weeks: Weeks
     """
     fewest_intervals = max(1, int(_LEAST_SHARE_COUNTED * weeks.per_day))
     by_day = robust.spread(weeks.fold(scores), 1, fewest=fewest_intervals)
-    around = np.fmax(robust.neighbours_median(by_day, _DAYS_AROUND, regimes, fewest=_FEWEST_DAYS_AROUND), 1)
+    around = np.fmax(robust.neighbours_median(by_day, _DAYS_AROUND, regimes, fewest=robust.FEWEST_FOR_MEDIAN), 1)
     return weeks.unfold(np.repeat(around[:, None], weeks.per_day, axis=1))

@@ -112,8 +112,7 @@ def influence_statistics(series: np.ndarray, lags: int = LAGS) -> np.ndarray:
         squared_influence = (earlier * later - correlation * (earlier**2 + later**2) / 2) ** 2
         squares[:-lag, lag - 1] = squared_influence
         squares[lag:, lags + lag - 1] = squared_influence
-    known_pairs = (~np.isnan(squares)).sum(axis=1)
-    return robust.ratio(np.nansum(squares, axis=1), known_pairs)
+    return robust.mean(squares, 1)
 
 
 def deletion_statistics(series: np.ndarray, days: int, lags: int = LAGS) -> np.ndarray:

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from analytics.numerics import robust
+
 # An axis with less than this share of the largest variance is rounding error: one variable repeats the others.
 _LEAST_VARIANCE_SHARE = 1e-10
 # The same for data that does not vary at all, where even the largest variance is rounding error.
@@ -72,5 +74,4 @@ def shares(counts: np.ndarray) -> np.ndarray:
 
     An interval is NaN if a lane is missing or nothing passed.
     """
-    totals = counts.sum(axis=1, keepdims=True)
-    return counts / np.where(totals > 0, totals, np.nan)
+    return robust.ratio(counts, counts.sum(axis=1, keepdims=True))

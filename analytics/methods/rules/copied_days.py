@@ -14,6 +14,7 @@ from analytics.counts import Lane, Period, SiteCounts
 from analytics.flagging import Event, Fact, clusters
 from analytics.methods.rules.lane_sets import LaneSet, names_of
 from analytics.methods.rules.scoring import UNLIKELY, fault_event, surprise_of_repeats
+from analytics.numerics import first_to_last
 from analytics.settings import Settings
 from analytics.wording import listed, period_text, sentence
 
@@ -129,7 +130,7 @@ def _matching_runs(counts: SiteCounts, values: np.ndarray, lag: int) -> Iterator
         rounding = max(1, int(np.gcd.reduce(matched.astype(int))))
         surprise = float(surprise_of_repeats(matched / rounding**2))
         if surprise >= _UNLIKELY_COPY:
-            yield slice(lag + int(equal_rows[0]), lag + int(equal_rows[-1]) + 1), surprise
+            yield first_to_last(lag + equal_rows), surprise
 
 
 def _in_all_its_lanes(counts: SiteCounts, rows: slice, lag: int, surprise: float) -> _Copy:
@@ -142,7 +143,7 @@ def _in_all_its_lanes(counts: SiteCounts, rows: slice, lag: int, surprise: float
 
     agreeing = rows.start + np.flatnonzero(~(np.abs(later - earlier)[:, columns] > 0).any(axis=1))
     if len(agreeing):
-        rows = slice(int(agreeing[0]), int(agreeing[-1]) + 1)
+        rows = first_to_last(agreeing)
     # A copy that is longer than its lag repeats the same source over and over.
     source = slice(rows.start - lag, min(rows.stop - lag, rows.start))
     return _Copy(tuple(columns.tolist()), rows, (counts.period(source),), surprise)

@@ -12,6 +12,7 @@ from analytics.counts import HOUR, Lane, SiteCounts, Span, is_brief, lanes_text
 from analytics.flagging import Event, Fact, clusters
 from analytics.methods.rules.lane_sets import names_of
 from analytics.methods.rules.scoring import UNLIKELY, fault_event, surprise_of_repeats
+from analytics.numerics import first_to_last
 from analytics.settings import Settings
 from analytics.wording import counted, duration_text, sentence
 
@@ -175,7 +176,7 @@ def _zero_stretches(values: np.ndarray, usual: np.ndarray, counted_rows: np.ndar
     for zero_rows in _runs_among(counted_rows, values == 0, shortest):
         if usual[zero_rows].sum() < _UNLIKELY_ZEROS:
             continue
-        rows = _first_to_last(zero_rows)
+        rows = first_to_last(zero_rows)
         if stretches:
             between = slice(stretches[-1].stop, rows.start)
             observed, expected = _sums_where_counted(values[between], usual[between])
@@ -203,7 +204,7 @@ def stuck_values(counts: SiteCounts, settings: Settings) -> Iterator[Event]:
             surprise = float(surprise_of_repeats(values[rows[1:]]))
             # Sources that spread an hour over its quarters repeat themselves within the hour.
             if surprise >= _UNLIKELY_REPEATS and len(rows) * counts.interval > HOUR:
-                span = _span_of(counts, _first_to_last(rows), [lane])
+                span = _span_of(counts, first_to_last(rows), [lane])
                 yield fault_event(span, "stuck", surprise, StuckValue(lane, float(values[rows[0]]), len(rows)))
 
 
@@ -239,17 +240,13 @@ def copied_lanes(counts: SiteCounts, settings: Settings) -> Iterator[Event]:
             # Lanes that both keep to one value are stuck, which is another rule.
             if surprise >= least_surprise and np.ptp(one[rows]):
                 lanes = (counts.lanes[first], counts.lanes[second])
-                span = _span_of(counts, _first_to_last(rows), lanes)
+                span = _span_of(counts, first_to_last(rows), lanes)
                 yield fault_event(span, "copied_lane", surprise, CopiedLanes(lanes, len(rows)))
 
 
 def _runs_among(rows: np.ndarray, mask: np.ndarray, shortest: int) -> list[np.ndarray]:
     """Return the row numbers of each run where `mask` is true. Only `rows` are looked at, so gaps break no run."""
     return [rows[run] for run in clusters.runs(mask[rows], shortest=shortest)]
-
-
-def _first_to_last(rows: np.ndarray) -> slice:
-    return slice(int(rows[0]), int(rows[-1]) + 1)
 
 
 def _span_of(counts: SiteCounts, rows: slice, lanes: Sequence[Lane]) -> Span:

@@ -17,7 +17,7 @@ from analytics.baseline import (
 from analytics.counts import CLASS_PREFIX, CLASSES, Lane, is_heavy, lanes_text
 from analytics.methods.rules.measures.readings import Fault, LaneFact, LaneReadings
 from analytics.methods.rules.measures.steps import odd_stretches, stepped_rows
-from analytics.numerics import robust
+from analytics.numerics import first_to_last, robust
 from analytics.wording import duration_text, sentence
 
 # A motorway's kerb lane can reach two thirds. Past this, a share is doubted even with nothing to compare it with.
@@ -104,7 +104,7 @@ def heavy_share_faults(readings: LaneReadings, others: Sequence[LaneReadings]) -
     other_shares = {other.lane: share for other in others if (share := _usual_share_of(other)) is not None}
     known = np.flatnonzero(~np.isnan(heavy))
     fact = high_share_fact(readings.lane, usual, other_shares)
-    yield Fault(slice(int(known[0]), int(known[-1]) + 1), "heavy_share", CLASSES, fact, HIGH_SHARE_CAVEAT)
+    yield Fault(first_to_last(known), "heavy_share", CLASSES, fact, HIGH_SHARE_CAVEAT)
 
 
 def _usual_share_of(readings: LaneReadings) -> float | None:

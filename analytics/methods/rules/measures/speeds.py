@@ -9,6 +9,7 @@ from analytics.counts import DAY, HOUR, SPEED
 from analytics.flagging import clusters
 from analytics.methods.rules.measures.readings import Fault, LaneFact, LaneReadings, is_in_whole_numbers
 from analytics.methods.rules.measures.spells import Extent, Spell, spells, widened
+from analytics.numerics import first_to_last
 from analytics.wording import counted, sentence
 
 # With fewer vehicles than this in an interval, many counters write a default speed.
@@ -98,7 +99,7 @@ def stuck_speeds(readings: LaneReadings, _: Sequence[LaneReadings]) -> Iterator[
     is_judged = ~np.isnan(speeds) & (readings.vehicles >= FEWEST_FOR_A_SPEED)
     is_stuck = np.zeros(len(speeds), bool)
     for rows in _unlikely_runs(readings, speeds, np.flatnonzero(is_judged)):
-        with_quiet_ends = widened(slice(int(rows[0]), int(rows[-1]) + 1), speeds == speeds[rows[0]])
+        with_quiet_ends = widened(first_to_last(rows), speeds == speeds[rows[0]])
         is_stuck[with_quiet_ends] = speeds[with_quiet_ends] == speeds[rows[0]]
     for spell in spells(readings.counts, is_stuck, is_judged & ~is_stuck):
         yield Fault(spell.rows, "stuck_speed", SPEED, _stuck_speed(readings, speeds, spell))

@@ -12,6 +12,7 @@ import pandas as pd
 
 from analytics.counts import SiteCounts
 from analytics.flagging import clusters
+from analytics.numerics import first_to_last
 from analytics.wording import duration_text
 
 # Suspect intervals with up to this many sound hours between them are one burst.
@@ -87,7 +88,7 @@ def _bridged(
         inside = judged[run]
         suspect = inside[is_suspect[inside]]
         if len(suspect) >= counts.steps(_SHORTEST_HOURS):
-            rows = slice(int(suspect[0]), int(suspect[-1]) + 1)
+            rows = first_to_last(suspect)
             rows = rows if is_alike is None else widened(rows, is_alike)
             extent = Extent((rows.stop - rows.start) * counts.interval, len(suspect), len(inside) - len(suspect))
             found.append(Spell(rows, suspect, extent))

@@ -4,7 +4,7 @@ import numpy as np
 
 from analytics.flagging import clusters
 from analytics.methods.rules.measures.readings import WEEK_HOURS, LaneReadings, pooled_ratio
-from analytics.numerics import robust
+from analytics.numerics import first_to_last, robust
 
 # A step is sought this many days either side of the first and last odd day, which reaches over a weekend.
 _EDGE_DAYS = 3
@@ -23,7 +23,7 @@ def odd_stretches(gains: np.ndarray, least: float) -> list[slice]:
         days = unsearched.pop()
         best = clusters.best_run(gains[days])
         if gains[days[best]].sum() >= least:
-            stretches.append(slice(int(days[best.start]), int(days[best.stop - 1]) + 1))
+            stretches.append(first_to_last(days[best]))
             unsearched += [days[: best.start], days[best.stop :]]
     return sorted(stretches, key=lambda days: days.start)
 
