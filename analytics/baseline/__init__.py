@@ -25,7 +25,7 @@ from analytics.baseline.heavy_shares import (
 )
 from analytics.baseline.lane_days import COUNTED_SHARE, LaneDays, lane_days_of, never_counted, reads_zero
 from analytics.baseline.measures import MeasureBand, Pace, crowding_scores, expected_measure, pace_of, slowness_scores
-from analytics.baseline.network import MOST_NEIGHBOURS, Network, SiteSummary, summarise_site
+from analytics.baseline.network import MOST_NEIGHBOURS, Network, SiteSummary, changes_around, summarise_site
 from analytics.baseline.regimes import SMALLEST_STEP, moved_share
 from analytics.baseline.seasons import SeasonalTraffic, Step
 from analytics.baseline.spreads import time_of_week_spread, tolerant_spread
@@ -55,6 +55,7 @@ __all__ = [
     "Step",
     "are_unlike",
     "baseline_of",
+    "changes_around",
     "completed_days",
     "crowding_scores",
     "daily_series",

@@ -14,7 +14,7 @@ from analytics.baseline.daily_totals import completed_days
 from analytics.baseline.expected import expected_counts
 from analytics.baseline.heavy_shares import HeavyShare, heavy_shares
 from analytics.baseline.lane_days import LaneDays, lane_days_of
-from analytics.counts import DAY, HOUR, ServicePeriod, SiteCounts
+from analytics.counts import DAY, HOUR, ServicePeriod, SiteCounts, hourly_sums
 from analytics.errors import InputError
 from analytics.numerics import robust
 from analytics.wording import listed
@@ -81,12 +81,15 @@ class SiteSummary:
         """Return the vehicles expected in each of `hours` hours from `start`."""
         return _window(self.hourly_expected, (start - self.start) // HOUR, hours)
 
+    def hours_between(self, start: pd.Timestamp, end: pd.Timestamp) -> slice:
+        """Return the positions of the hours that overlap a period."""
+        first = (start.value - self.start.value) // HOUR.value
+        stop = -((self.start.value - end.value) // HOUR.value)  # rounded up
+        return slice(max(0, first), max(0, stop))
+
     def ratio_during(self, start: pd.Timestamp, end: pd.Timestamp) -> float | None:
         """Return observed over expected traffic in a period; None if nothing was counted in it."""
-        hours = slice(
-            max(0, (start.value - self.start.value) // HOUR.value),
-            max(0, -((self.start.value - end.value) // HOUR.value)),
-        )
+        hours = self.hours_between(start, end)
         expected = self.hourly_expected[hours]
         is_known = expected > 0
         return float(self.hourly_observed[hours][is_known].sum() / expected[is_known].sum()) if is_known.any() else None
@@ -118,19 +121,16 @@ def summarise_site(counts: SiteCounts) -> SiteSummary:
     expected = expected_counts(counts)
     comparable = ~np.isnan(counts.values + expected)
 
-    hours_in_all = 24 * len(days)
-    hours_per_row = max(1, counts.interval // HOUR)
-    first_hours = np.asarray((counts.times - days[0]) // HOUR)
-    hours_of_rows = (first_hours[:, None] + np.arange(hours_per_row)).ravel()
-
-    def sum_by_hour(row_sums: np.ndarray) -> np.ndarray:
-        hour_sums = np.bincount(hours_of_rows, np.repeat(row_sums, hours_per_row), hours_in_all)
-        return hour_sums[:hours_in_all] / hours_per_row
-
-    was_counted = sum_by_hour(comparable.sum(axis=1)) > 0
-    observed = sum_by_hour(counts.values.sum(axis=1, where=comparable))
-    expected_where_counted = sum_by_hour(expected.sum(axis=1, where=comparable))
-    expected_in_all = sum_by_hour(expected.sum(axis=1, where=counts.in_service & ~np.isnan(expected)))
+    cells_counted, observed, expected_where_counted, expected_in_all = hourly_sums(
+        counts,
+        days[0],
+        24 * len(days),
+        comparable.sum(axis=1),
+        counts.values.sum(axis=1, where=comparable),
+        expected.sum(axis=1, where=comparable),
+        expected.sum(axis=1, where=counts.in_service & ~np.isnan(expected)),
+    )
+    was_counted = cells_counted > 0
     mostly_counted = was_counted & (expected_where_counted >= expected_in_all / 2)
     completed = observed * (expected_in_all + 1) / (expected_where_counted + 1)
     return SiteSummary(
@@ -144,6 +144,26 @@ def summarise_site(counts: SiteCounts) -> SiteSummary:
         service=tuple(counts.service.values()),
         heavy_shares=heavy_shares(counts),
     )
+
+
+def changes_around(counts: SiteCounts, neighbours: Sequence[SiteSummary]) -> np.ndarray:
+    """Return each neighbour's sqrt(observed / expected) - 1, by (row of this site's table, neighbour).
+
+    A row of less than an hour gets the value of the hour that it is in.
+    """
+    start = counts.start.normalize()
+    first_hours = np.asarray((counts.times - start) // HOUR)
+    hours_per_row = max(1, counts.interval // HOUR)
+    hours = first_hours[-1] + hours_per_row
+    if hours_per_row == 1:
+        return np.column_stack([site.relative_departure(start, hours)[first_hours] for site in neighbours])
+    hours_of_rows = first_hours[:, None] + np.arange(hours_per_row)
+    changes = []
+    for site in neighbours:
+        by_hour = np.array([site.observed(start, hours), site.expected(start, hours)])
+        observed, expected = np.nansum(by_hour[:, hours_of_rows], axis=2)
+        changes.append(np.sqrt(robust.ratio(observed, expected)) - 1)
+    return np.array(changes).T
 
 
 class Network:

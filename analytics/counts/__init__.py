@@ -26,6 +26,7 @@ from analytics.counts.measures import (
     CLASSES,
     COUNTED_PREFIXES,
     DENSITY,
+    FLOW_MEASURES,
     KM_A_MILE,
     MEASURE_GROUPS,
     OCCUPANCY,
@@ -36,7 +37,7 @@ from analytics.counts.measures import (
     measures_among,
 )
 from analytics.counts.positions import EARTH_RADIUS_KM, StrayPosition, stray_positions
-from analytics.counts.resampling import resample, sum_whole_intervals
+from analytics.counts.resampling import hourly_sums, resample, sum_whole_intervals
 from analytics.counts.series import COUNTS, ROW_KEY, TRAVEL, SiteSeries, tidy_rows
 from analytics.counts.service import ALWAYS, ServicePeriod, between_surveys
 from analytics.counts.service_text import parse_periods, periods_text
@@ -61,6 +62,7 @@ __all__ = [
     "DETAILS",
     "EARTH_RADIUS_KM",
     "FEWEST_PERMANENT_DAYS",
+    "FLOW_MEASURES",
     "HOUR",
     "KM_A_MILE",
     "MEASURE_GROUPS",
@@ -99,6 +101,7 @@ __all__ = [
     "clock_changes",
     "counted_classes",
     "fhwa_number",
+    "hourly_sums",
     "hull",
     "in_order",
     "is_brief",

@@ -29,18 +29,16 @@ _HEAVY_WORDS = _word_set(
 )
 # With one of these words, even a truck is light.
 _LIGHT_WORDS = _word_set("light lights legers pickup pickups lighttruck")
-_OTHER_MOTOR_WORDS = _word_set(
-    "car cars auto autos automobile pkw pw van vans lgv lgvs lv motorcycle motorcycles motorbike motorbikes mc mcl"
-    " moped mopeds motor motorized motorised taxi taxis trailer trailers axle axles axl tractor unclassified classed"
-    " unclassed vl krad motorrad lieferwagen ligeros voiture voitures moto motos passenger minibus goods commercial"
-)
-MOTOR_WORDS = _HEAVY_WORDS | _LIGHT_WORDS | _OTHER_MOTOR_WORDS
-# These name vehicles that are never heavy. 'Other' is what a file has left beside its heavy classes.
-_SMALL_WORDS = _LIGHT_WORDS | _word_set(
+_SMALL_MOTOR_WORDS = _word_set(
     "car cars auto autos automobile pkw pw van vans lgv lgvs lv motorcycle motorcycles motorbike motorbikes mc mcl"
     " moped mopeds taxi taxis vl krad motorrad lieferwagen ligeros voiture voitures moto motos passenger minibus"
-    " wheeled small short other"
 )
+_ANY_SIZE_MOTOR_WORDS = _word_set(
+    "motor motorized motorised trailer trailers axle axles axl tractor unclassified classed unclassed goods commercial"
+)
+MOTOR_WORDS = _HEAVY_WORDS | _LIGHT_WORDS | _SMALL_MOTOR_WORDS | _ANY_SIZE_MOTOR_WORDS
+# These name vehicles that are never heavy. 'Other' is what a file has left beside its heavy classes.
+_SMALL_WORDS = _LIGHT_WORDS | _SMALL_MOTOR_WORDS | _word_set("wheeled small short other")
 
 # FHWA's buses and trucks.
 _FHWA_HEAVY = range(4, 14)

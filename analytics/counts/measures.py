@@ -12,6 +12,8 @@ from analytics.counts.lanes import in_order
 SPEED = "speed"  # the vehicles' mean, in km/h
 OCCUPANCY = "occupancy"  # per cent of the time that the detector was covered
 DENSITY = "density"  # vehicles a kilometre of lane
+# The measures that say how traffic is flowing, the most telling first.
+FLOW_MEASURES = (SPEED, OCCUPANCY, DENSITY)
 KM_A_MILE = 1.609344
 CLASS_PREFIX = "class_"  # 'class_bus' is how many of the vehicles were buses
 SPEED_BIN_PREFIX = "speed_bin_"  # 'speed_bin_30-40_kmh' is how many went at those speeds; or '_mph'
@@ -21,7 +23,7 @@ COUNTED_PREFIXES = (CLASS_PREFIX, SPEED_BIN_PREFIX)
 
 # A fault in one class puts the others in doubt, so all of a lane's classes are set aside together.
 CLASSES = "classes"
-MEASURE_GROUPS = (SPEED, OCCUPANCY, DENSITY, CLASSES)
+MEASURE_GROUPS = (*FLOW_MEASURES, CLASSES)
 
 
 def measure_group(name: str) -> str:
@@ -41,7 +43,7 @@ def measures_among(columns: Iterable[str]) -> list[str]:
     """Return the columns that are measures: speed, occupancy and density, then the classes, then the speed bins."""
     names = set(columns)
     counted = in_order(name for name in names if name.startswith(COUNTED_PREFIXES))
-    return [name for name in (SPEED, OCCUPANCY, DENSITY) if name in names] + counted
+    return [name for name in FLOW_MEASURES if name in names] + counted
 
 
 def combine_measures(rows: pd.DataFrame, key: list[str]) -> pd.DataFrame:

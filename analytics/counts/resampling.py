@@ -1,7 +1,8 @@
-"""Coarser intervals from finer ones."""
+"""Coarser intervals from finer ones, and sums by the hour."""
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from analytics.counts.clock import repeated, skipped
@@ -52,3 +53,16 @@ def resample(counts: SiteCounts, interval: pd.Timedelta) -> SiteCounts:
     if rows.empty:
         raise InputError(f"{counts.site} has no complete interval of {duration_text(interval)}.")
     return replace(counts, interval=interval).with_rows(rows)
+
+
+def hourly_sums(counts: SiteCounts, start: pd.Timestamp, hours: int, *by_row: np.ndarray) -> list[np.ndarray]:
+    """Sum each array, which has a value for each row of the table, to `hours` hours from `start`.
+
+    A row that covers several hours is shared evenly between them. An hour with no row gets 0.
+    """
+    hours_per_row = max(1, counts.interval // HOUR)
+    first_hours = np.asarray((counts.times - start) // HOUR)
+    hours_of_rows = (first_hours[:, None] + np.arange(hours_per_row)).ravel()
+    return [
+        np.bincount(hours_of_rows, np.repeat(values, hours_per_row), hours)[:hours] / hours_per_row for values in by_row
+    ]

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.baseline import SiteSummary
-from analytics.counts import DAY, HOUR, Span
+from analytics.counts import DAY, HOUR
 from analytics.flagging import Event, Fact
 from analytics.wording import counted
 
@@ -96,18 +96,11 @@ def _with_other_sites(event: Event, site: SiteSummary, traffic: _HourlyTraffic) 
     change = _comparable_change(event)
     if not change:
         return event
-    fact = _compare(change, traffic, _hours_of(event.span, site))
+    fact = _compare(change, traffic, site.hours_between(event.span.start, event.span.end))
     if fact is None:
         return event
     is_widespread = len(fact.alike) >= len(fact.unlike) and event.cause != "counter_fault"
     return replace(event, facts=(*event.facts, fact), network=fact.change if is_widespread else "")
-
-
-def _hours_of(span: Span, site: SiteSummary) -> slice:
-    """Return the positions of the summary's hours that overlap the span."""
-    first = (span.start - site.start) // HOUR
-    stop = -((site.start - span.end) // HOUR)  # rounded up
-    return slice(max(0, first), stop)
 
 
 def _compare(change: float, traffic: _HourlyTraffic, hours: slice) -> OtherSites | None:

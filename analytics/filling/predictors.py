@@ -8,10 +8,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analytics.baseline import MOST_NEIGHBOURS, SiteSummary, baseline_of, daily_series, root, typical_counts
+from analytics.baseline import (
+    MOST_NEIGHBOURS,
+    SiteSummary,
+    baseline_of,
+    changes_around,
+    daily_series,
+    root,
+    typical_counts,
+)
 from analytics.counts import DAY, Calendar, SiteCounts
 from analytics.filling.network_regression import NetworkRegression
-from analytics.methods.neighbours import changes_around
 from analytics.numerics import robust
 
 # Windows before and after an interval, as (nearest, furthest) hours from it. The lane's own include the same time

@@ -10,7 +10,7 @@ import pandas as pd
 
 from analytics.annual import NO_GRADE, PROVISIONAL_GRADE, Aadt, ledger_of
 from analytics.baseline import SiteSummary, expected_counts
-from analytics.counts import FEWEST_PERMANENT_DAYS, HOUR, ShortCount, Span
+from analytics.counts import FEWEST_PERMANENT_DAYS, HOUR, ShortCount, Span, hourly_sums
 from analytics.filling import MEASURED, CleanCounts
 
 # A counter lends to a count only if it measured this share of the same hours.
@@ -62,19 +62,18 @@ def permanent_years(cleaned: CleanCounts, figures: Sequence[Aadt], open_faults: 
         columns = counts.columns_of(span)
         values[rows, columns] = expected_counts(cleaned.kept)[rows, columns]
         stands[rows] = False
-    vehicles = values.sum(axis=1, where=counts.in_service)
-    measured = values.sum(axis=1, where=stands)
+    share_covered, vehicles, measured, cells_measured = hourly_sums(
+        counts,
+        lane_days.start,
+        24 * len(lane_days.days),
+        np.full(len(values), counts.interval / HOUR),
+        values.sum(axis=1, where=counts.in_service),
+        values.sum(axis=1, where=stands),
+        stands.sum(axis=1),
+    )
+    hourly = np.where(share_covered >= 1, vehicles, np.nan).astype(np.float32)
+    is_measured = (measured >= hourly / 2) & (cells_measured > 0)
 
-    hours_per_row = max(1, counts.interval // HOUR)
-    hour_of_row = np.asarray((counts.times - lane_days.start) // HOUR)
-    hours = (hour_of_row[:, None] + np.arange(hours_per_row)).ravel()
-
-    def by_hour(row_sums: np.ndarray) -> np.ndarray:
-        return np.bincount(hours, np.repeat(row_sums, hours_per_row), 24 * len(lane_days.days)) / hours_per_row
-
-    is_covered = by_hour(np.full(len(vehicles), counts.interval / HOUR)) >= 1
-    hourly = np.where(is_covered, by_hour(vehicles), np.nan).astype(np.float32)
-    is_measured = (by_hour(measured) >= hourly / 2) & (by_hour(stands.sum(axis=1)) > 0)
     years = []
     for figure in figures:
         if figure.direction or figure.grade == NO_GRADE or not figure.aadt:

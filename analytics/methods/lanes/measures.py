@@ -7,11 +7,9 @@ import numpy as np
 import pandas as pd
 
 from analytics.cache import cached
-from analytics.counts import DAY, DENSITY, HOUR, OCCUPANCY, SPEED, SiteCounts
+from analytics.counts import DAY, FLOW_MEASURES, HOUR, SPEED, SiteCounts
 from analytics.numerics import robust
 
-# The measures that say how traffic is flowing, the most telling first.
-FLOW_MEASURES = (SPEED, OCCUPANCY, DENSITY)
 _LONGER_INTERVALS = (HOUR, DAY, 7 * DAY)
 
 

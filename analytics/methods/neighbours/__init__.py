@@ -1,5 +1,7 @@
 """The method `neighbours`: a site against the sites that usually move with it."""
 
-from analytics.methods.neighbours.method import NEIGHBOURS, changes_around
+from analytics.methods.neighbours.method import NEIGHBOURS
 
-__all__ = ["NEIGHBOURS", "changes_around"]
+__all__ = [
+    "NEIGHBOURS",
+]

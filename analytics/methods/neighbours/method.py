@@ -1,12 +1,11 @@
 """The method `neighbours`: what is left of a departure once the neighbouring sites' departure is allowed for."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from analytics.baseline import SiteSummary, baseline_of, departures, summarise_site
-from analytics.counts import HOUR, SiteCounts
+from analytics.baseline import baseline_of, changes_around, departures, summarise_site
+from analytics.counts import SiteCounts
 from analytics.errors import CannotRun
 from analytics.explain import explained, link_series, with_network_evidence
 from analytics.flagging import Fact, flag_and_cluster
@@ -38,26 +37,6 @@ class UnlikeNeighbours(Fact):
 
     def sentence(self) -> str:
         return "Its neighbours do not account for that."
-
-
-def changes_around(counts: SiteCounts, neighbours: Sequence[SiteSummary]) -> np.ndarray:
-    """Return each neighbour's sqrt(observed / expected) - 1, by (row of this site's table, neighbour).
-
-    A row of less than an hour gets the value of the hour that it is in.
-    """
-    start = counts.start.normalize()
-    first_hours = np.asarray((counts.times - start) // HOUR)
-    hours_per_row = max(1, counts.interval // HOUR)
-    hours = first_hours[-1] + hours_per_row
-    if hours_per_row == 1:
-        return np.column_stack([site.relative_departure(start, hours)[first_hours] for site in neighbours])
-    hours_of_rows = first_hours[:, None] + np.arange(hours_per_row)
-    changes = []
-    for site in neighbours:
-        by_hour = np.array([site.observed(start, hours), site.expected(start, hours)])
-        observed, expected = np.nansum(by_hour[:, hours_of_rows], axis=2)
-        changes.append(np.sqrt(robust.ratio(observed, expected)) - 1)
-    return np.array(changes).T
 
 
 def _slope(changes: np.ndarray, shared_change: np.ndarray) -> np.ndarray:

@@ -74,7 +74,7 @@ def _was_blocked(lanes: LaneSet, zeros: slice) -> bool:
         return False
     counts = lanes.counts
     direction = lanes.lanes[0].direction
-    speeds = compare_speeds(counts, direction, zeros, (), False) if counts.measures else None
+    speeds = compare_speeds(counts, direction, zeros) if counts.measures else None
     if speeds and speeds.slowed:
         return True
 

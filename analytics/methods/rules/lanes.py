@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from analytics.baseline import typical_counts
-from analytics.counts import HOUR, Lane, SiteCounts, Span, is_brief, lanes_text
+from analytics.counts import HOUR, Lane, SiteCounts, Span, is_brief
 from analytics.flagging import Event, Fact, clusters
 from analytics.methods.rules.lane_sets import names_of
-from analytics.methods.rules.scoring import UNLIKELY, fault_event, surprise_of_repeats
+from analytics.methods.rules.scoring import UNLIKELY, LaneFact, fault_event, surprise_of_repeats
 from analytics.numerics import first_to_last
 from analytics.settings import Settings
 from analytics.wording import counted, duration_text, sentence
@@ -39,21 +39,17 @@ _SURPRISE_AT_CAPACITY = 20
 
 
 @dataclass(frozen=True)
-class DeadLane(Fact):
+class DeadLane(LaneFact):
     """A lane read zero throughout, apart from `observed` vehicles."""
 
-    lane: Lane
     observed: float
 
     def gist(self) -> str:
-        return f"{lanes_text([self.lane])} read zero"
+        return f"{self.name} read zero"
 
     def sentence(self) -> str:
         how_often = "nearly all the time" if self.observed else "all the time"
-        return sentence(f"{lanes_text([self.lane])} read zero {how_often}")
-
-    def lanes_concerned(self) -> tuple[Lane, ...]:
-        return (self.lane,)
+        return sentence(f"{self.name} read zero {how_often}")
 
 
 @dataclass(frozen=True)
@@ -80,43 +76,34 @@ class ZeroRun(Fact):
 
 
 @dataclass(frozen=True)
-class StuckValue(Fact):
+class StuckValue(LaneFact):
     """A lane gave the same count in several intervals in a row."""
 
-    lane: Lane
     count: float
     intervals: int
 
     def gist(self) -> str:
-        return f"{lanes_text([self.lane])} was stuck on one value"
+        return f"{self.name} was stuck on one value"
 
     def sentence(self) -> str:
-        name = lanes_text([self.lane])
-        return sentence(f"{name} read exactly {self.count:,g} in {self.intervals:,} intervals in a row")
-
-    def lanes_concerned(self) -> tuple[Lane, ...]:
-        return (self.lane,)
+        return sentence(f"{self.name} read exactly {self.count:,g} in {self.intervals:,} intervals in a row")
 
 
 @dataclass(frozen=True)
-class OverCapacity(Fact):
+class OverCapacity(LaneFact):
     """A lane counted more than it can carry. Both rates are in vehicles an hour."""
 
-    lane: Lane
     highest_rate: float
     capacity: float
 
     def gist(self) -> str:
-        return f"{lanes_text([self.lane])} read more than a lane can carry"
+        return f"{self.name} read more than a lane can carry"
 
     def sentence(self) -> str:
         return sentence(
-            f"{lanes_text([self.lane])} read {self.highest_rate:,.0f} vehicles an hour, "
+            f"{self.name} read {self.highest_rate:,.0f} vehicles an hour, "
             f"above a lane's capacity of {self.capacity:,.0f}"
         )
-
-    def lanes_concerned(self) -> tuple[Lane, ...]:
-        return (self.lane,)
 
 
 @dataclass(frozen=True)

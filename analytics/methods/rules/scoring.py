@@ -4,9 +4,11 @@ A fault is something that traffic does not do, such as the same count twenty tim
 that something is odd.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from analytics.counts import Span
+from analytics.counts import Lane, Span, lanes_text
 from analytics.explain import SUGGESTIONS
 from analytics.flagging import Event, Fact
 
@@ -23,6 +25,20 @@ _LEAST_FAULT_SCORE = 12.0
 _CERTAIN_SCORE = 30.0
 # A rule says what is wrong as well as that something is, so it outranks a distance that is as rare.
 _FAULT_WEIGHT = 2
+
+
+@dataclass(frozen=True)
+class LaneFact(Fact):
+    """A fact about one lane."""
+
+    lane: Lane
+
+    @property
+    def name(self) -> str:
+        return lanes_text([self.lane])
+
+    def lanes_concerned(self) -> tuple[Lane, ...]:
+        return (self.lane,)
 
 
 def fault_event(span: Span, kind: str, surprise: float, fact: Fact, cause: str = "counter_fault") -> Event:

@@ -89,7 +89,7 @@ def clock_shifts(counts: SiteCounts, settings: Settings) -> Iterator[Event]:
                 yield fault_event(span, "clock_shift", _SURPRISE_PER_GAIN * gain, fact, cause="clock_shift")
 
 
-def swapped_directions(counts: SiteCounts, settings: Settings) -> Iterator[Event]:
+def swapped_directions(counts: SiteCounts, _: Settings) -> Iterator[Event]:
     """Yield each stretch that fits the typical week far better once its two directions are exchanged."""
     if len(counts.directions) != 2 or not _shows_the_days_shape(counts):
         return

@@ -34,14 +34,14 @@ from analytics.errors import CannotRun
 from analytics.flagging import Event, Fact, Scores
 from analytics.method import Findings, Method, SiteContext
 from analytics.methods.travel.ellipses import ProbeFit, fit_probe
+from analytics.methods.travel.sizing import COVERAGE
 from analytics.numerics import chi_distance
 from analytics.settings import Settings
 from analytics.wording import duration_text
 
-# The note's ellipse holds this share of normal readings. It has two degrees of freedom.
-_COVERAGE = 0.99
+# A reading is a travel time and its difference, so d_m has two degrees of freedom.
 _FREEDOM = 2
-THRESHOLD = f"chi2:{_COVERAGE}"
+THRESHOLD = f"chi2:{COVERAGE}"
 # This many ordinary readings between flagged ones do not end a spell: one vehicle may slip through a queue.
 _BRIDGED_READINGS = 1
 
@@ -173,7 +173,7 @@ def queue_findings(segment: TravelTimes, cutoff: float) -> Findings:
     probe = fit_probe(segment, Settings())
     reading_scores = np.minimum(probe.scores, cutoff * _UNLISTED_SHARE_OF_CUTOFF)
     events = []
-    for spell in _slow_spells(segment, probe, chi_distance(_COVERAGE, _FREEDOM), "probe-time"):
+    for spell in _slow_spells(segment, probe, chi_distance(COVERAGE, _FREEDOM), "probe-time"):
         score = max(_queue_score(spell), _standstill_score(spell.worst))
         if score >= cutoff:
             events.append(replace(spell.event, score=score))

@@ -13,6 +13,8 @@ import numpy as np
 from analytics.methods.lanes import Ellipsoid
 from analytics.numerics import chi_distance, robust
 
+# The note's ellipse holds this share of normal readings.
+COVERAGE = 0.99
 # How far a sudden doubling moves a reading, in the logarithms of its time and of its difference.
 _DOUBLING = np.log([2.0, 2.0])
 # An ellipse is narrowed until a doubling lies at this d_m. That is two standard deviations outside the 99% ellipse,
@@ -26,8 +28,6 @@ MOST_FLAGGED_OVER_TIME = 0.0275
 MOST_FLAGGED_ALONG_THE_ROAD = 0.02
 # The size is found by halving its range this many times.
 _HALVINGS = 8
-_COVERAGE = 0.99
-
 # In standard deviations. A reading must be this slow for its difference to count against it.
 _SLOW = 1
 # A difference below this is a queue clearing, which does not count against a reading unless it is still very slow.
@@ -51,7 +51,7 @@ def sized_ellipses(
 
     learnt_departures = departures[learnt]
     learnt_ellipse_of = ellipse_of[learnt]
-    cutoff = chi_distance(_COVERAGE, points.shape[1])
+    cutoff = chi_distance(COVERAGE, points.shape[1])
 
     def flags_too_many(caution: float) -> bool:
         scales = _scales(doubling_distances, caution)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from analytics.counts import DENSITY, OCCUPANCY, SPEED, SiteCounts, counted_classes
+from analytics.counts import FLOW_MEASURES, SiteCounts, counted_classes
 from analytics.flagging import Event
 from analytics.methods.rules.measures import (
     class_stops,
@@ -35,7 +35,7 @@ _LANE_FAULTS = ("zero_run", "dropout", "catch_up", "dead_lane", "stuck", "copied
 
 def measure_events(counts: SiteCounts, count_faults: Sequence[Event]) -> list[Event]:
     """Return the faults that a site's measures show, apart from those that the count rules have found."""
-    measures = [name for name in counts.measures if name in (SPEED, OCCUPANCY, DENSITY)]
+    measures = [name for name in counts.measures if name in FLOW_MEASURES]
     measures += counted_classes(counts.measures)
     if not measures:
         return []

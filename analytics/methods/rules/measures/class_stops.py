@@ -12,11 +12,11 @@ from analytics.methods.rules.measures.readings import (
     THE_COUNTS,
     WEEK_HOURS,
     Fault,
-    LaneFact,
     LaneReadings,
     pooled_ratio,
 )
 from analytics.methods.rules.measures.spells import Extent, Spell, spells, unbroken_spells
+from analytics.methods.rules.scoring import LaneFact
 from analytics.numerics import robust
 from analytics.wording import counted, sentence
 
@@ -82,7 +82,7 @@ def _stops_of(readings: LaneReadings, name: str, others: np.ndarray) -> Iterator
         return ClassStopped(readings.lane, name, spell.extent, expected, float(others[spell.suspect].sum()))
 
     is_misclassed = ~np.isnan(lost)
-    for spell in unbroken_spells(readings.counts, ~np.isnan(lost), values > 0):
+    for spell in unbroken_spells(readings.counts, is_misclassed, values > 0):
         share = lost[spell.suspect].sum() / max(1, readings.vehicles[spell.suspect].sum())
         traffic_ratio = readings.traffic_ratio(spell.rows)
         if share >= _LARGE_SHARE and traffic_ratio < 1 - share / 2:

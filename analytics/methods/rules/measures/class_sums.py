@@ -7,8 +7,9 @@ import numpy as np
 
 from analytics.baseline import working_days
 from analytics.counts import CLASSES
-from analytics.methods.rules.measures.readings import Fault, LaneFact, LaneReadings, pooled_ratio
+from analytics.methods.rules.measures.readings import Fault, LaneReadings, pooled_ratio
 from analytics.methods.rules.measures.spells import Extent, spells
+from analytics.methods.rules.scoring import LaneFact
 from analytics.numerics import robust
 from analytics.wording import counted, sentence
 

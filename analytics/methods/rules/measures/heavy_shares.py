@@ -15,8 +15,9 @@ from analytics.baseline import (
     usual_share,
 )
 from analytics.counts import CLASS_PREFIX, CLASSES, Lane, is_heavy, lanes_text
-from analytics.methods.rules.measures.readings import Fault, LaneFact, LaneReadings
+from analytics.methods.rules.measures.readings import Fault, LaneReadings
 from analytics.methods.rules.measures.steps import odd_stretches, stepped_rows
+from analytics.methods.rules.scoring import LaneFact
 from analytics.numerics import first_to_last, robust
 from analytics.wording import duration_text, sentence
 

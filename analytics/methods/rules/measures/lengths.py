@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytics.counts import OCCUPANCY, SPEED
-from analytics.methods.rules.measures.readings import THE_COUNTS, Fault, LaneFact, LaneReadings, is_in_whole_numbers
+from analytics.methods.rules.measures.readings import THE_COUNTS, Fault, LaneReadings, is_in_whole_numbers
 from analytics.methods.rules.measures.spells import Extent, Spell, spells, unbroken_spells
+from analytics.methods.rules.scoring import LaneFact
 from analytics.numerics import robust
 from analytics.wording import sentence
 
@@ -75,7 +76,9 @@ def impossible_lengths(readings: LaneReadings, _: Sequence[LaneReadings]) -> Ite
         else:
             in_a_spell[spell.suspect] = True
     for spell in spells(readings.counts, in_a_spell, is_sound, is_alike):
-        yield _fault(readings, spell, _to_blame(readings, spell, lengths, is_sound) or OCCUPANCY)
+        # A joined spell may have sound counts in it, so the counts are never blamed for one.
+        is_in_the_speeds = _to_blame(readings, spell, lengths, is_sound) == SPEED
+        yield _fault(readings, spell, SPEED if is_in_the_speeds else OCCUPANCY)
 
 
 def _to_blame(readings: LaneReadings, spell: Spell, lengths: np.ndarray, is_sound: np.ndarray) -> str:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytics.counts import DENSITY, OCCUPANCY
-from analytics.methods.rules.measures.readings import THE_COUNTS, Fault, LaneFact, LaneReadings, is_in_whole_numbers
+from analytics.methods.rules.measures.readings import THE_COUNTS, Fault, LaneReadings, is_in_whole_numbers
 from analytics.methods.rules.measures.spells import Extent, spells, unbroken_spells
+from analytics.methods.rules.scoring import LaneFact
 from analytics.wording import counted, sentence
 
 # Short vehicles at high speed give the least occupancy and density that a flow can have.

@@ -7,27 +7,13 @@ import numpy as np
 import pandas as pd
 
 from analytics.baseline import typical_counts
-from analytics.counts import CLASS_PREFIX, HOUR, Lane, SiteCounts, Weeks, is_brief, lanes_text, measure_group
+from analytics.counts import CLASS_PREFIX, HOUR, Lane, SiteCounts, Weeks, is_brief, measure_group
 from analytics.flagging import Fact
 from analytics.numerics import robust
 
 # For `Fault.measure`, where it is the counts that are wrong.
 THE_COUNTS = ""
 WEEK_HOURS = 7 * 24
-
-
-@dataclass(frozen=True)
-class LaneFact(Fact):
-    """A fact about one lane."""
-
-    lane: Lane
-
-    @property
-    def name(self) -> str:
-        return lanes_text([self.lane])
-
-    def lanes_concerned(self) -> tuple[Lane, ...]:
-        return (self.lane,)
 
 
 @dataclass(frozen=True)

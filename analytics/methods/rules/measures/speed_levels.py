@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from analytics.counts import CLASSES, SPEED
-from analytics.methods.rules.measures.readings import Fault, LaneFact, LaneReadings
+from analytics.methods.rules.measures.readings import Fault, LaneReadings
 from analytics.methods.rules.measures.speeds import FEWEST_FOR_A_SPEED
 from analytics.methods.rules.measures.steps import odd_stretches, stepped_rows
+from analytics.methods.rules.scoring import LaneFact
 from analytics.numerics import robust
 from analytics.wording import duration_text, sentence
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from analytics.counts import DAY, HOUR, SPEED
 from analytics.flagging import clusters
-from analytics.methods.rules.measures.readings import Fault, LaneFact, LaneReadings, is_in_whole_numbers
+from analytics.methods.rules.measures.readings import Fault, LaneReadings, is_in_whole_numbers
 from analytics.methods.rules.measures.spells import Extent, Spell, spells, widened
+from analytics.methods.rules.scoring import UNLIKELY, LaneFact
 from analytics.numerics import first_to_last
 from analytics.wording import counted, sentence
 
@@ -23,9 +24,9 @@ _SLOWEST_MEAN = 1
 # A burst with fewer vehicles than this moves no figure.
 _FEWEST_IN_A_BURST = 20
 
-# A run of one speed must have this surprise (minus the log of its chance), twice that of a stuck count, because
-# speeds drift slowly and so repeat in runs.
-_UNLIKELY_REPEATS = 32.0
+# A run of one speed must have this surprise (minus the log of its chance), about twice that of a stuck count,
+# because speeds drift slowly and so repeat in runs.
+_UNLIKELY_REPEATS = 2 * UNLIKELY
 # No repeat is taken as less likely than this, however many decimals the speeds have.
 _LEAST_CHANCE = 0.02
 _FEWEST_REPEATS = int(_UNLIKELY_REPEATS / -np.log(_LEAST_CHANCE))
