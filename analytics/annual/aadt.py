@@ -57,6 +57,11 @@ class Aadt:
     open_faults: int = 0
     doubtful_lanes: tuple[Lane, ...] = ()
 
+    @classmethod
+    def lacking(cls, site: str, direction: str, year: int, measured_share: float, reason: str) -> "Aadt":
+        """Return the row for a year that has no figure."""
+        return cls(site, direction, year, math.nan, math.nan, math.nan, NO_GRADE, "", measured_share, reason)
+
 
 def aadt_figures(
     cleaned: CleanCounts, open_faults: Sequence[Span] = (), lenders: Sequence[SiteSummary] = ()
@@ -100,7 +105,7 @@ def _no_figure(counts: SiteCounts, ledger: Ledger, direction: str, year: int, re
     """With no total of vehicles, the share measured is that of the year's time."""
     lane_days = ledger.seasons.lane_days
     share = float(lane_days.counted_share[lane_days.years[year], counts.columns(direction)].mean())
-    return Aadt(counts.site, direction, year, math.nan, math.nan, math.nan, NO_GRADE, "", share, reason)
+    return Aadt.lacking(counts.site, direction, year, share, reason)
 
 
 def _figure(counts: SiteCounts, ledger: Ledger, direction: str, year: int, doubts: Sequence[Doubt]) -> Aadt:

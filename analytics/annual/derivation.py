@@ -11,7 +11,7 @@ import pandas as pd
 from analytics.annual.aadt import rounded_aadt
 from analytics.annual.ledger import Ledger, ledger_of
 from analytics.annual.support import days_in_service, what_is_lacking
-from analytics.counts import SiteCounts, Span
+from analytics.counts import SiteCounts, Span, year_period
 from analytics.filling import CleanCounts
 from analytics.numerics import robust
 from analytics.review import Decision, standing
@@ -69,7 +69,7 @@ def derivations(
         had_figure = not what_is_lacking(ledger_before.seasons, year)
         for direction in dict.fromkeys(("", *counts.directions)):
             columns = counts.columns(direction)
-            scope = Span.of(counts.site, direction, (), pd.Timestamp(year, 1, 1), pd.Timestamp(year + 1, 1, 1))
+            scope = Span.of(counts.site, direction, (), *year_period(year))
             scope = scope.spelt_out(counts.lanes)
             changes = [
                 DecisionChange(

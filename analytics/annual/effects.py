@@ -10,11 +10,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from analytics.annual.support import days_in_service, what_is_lacking
 from analytics.baseline import LaneDays, SiteSummary, expected_counts, reads_zero, typical_counts
-from analytics.counts import DAY, SiteCounts, Span
+from analytics.counts import DAY, SiteCounts, Span, year_period
 from analytics.filling import LONG_GAP_DAYS, Seasons, estimate_seasons
 from analytics.flagging import Event
 from analytics.numerics import robust
@@ -117,7 +116,7 @@ def _effect_of_long_span(
     changes = [
         change[seasons.lane_days.years[year]].sum() / days
         for year, days in years.items()
-        if span.overlaps(pd.Timestamp(year, 1, 1), pd.Timestamp(year + 1, 1, 1)) and not what_is_lacking(after, year)
+        if span.overlaps(*year_period(year)) and not what_is_lacking(after, year)
     ]
     return max(changes, key=abs, default=None)
 

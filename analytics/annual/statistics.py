@@ -196,16 +196,24 @@ def _daily_statistics(direction: str, year: int, days: pd.Series, estimated_shar
     )
 
 
+def _mean_working_day(hours: pd.Series) -> pd.Series:
+    working = hours[hours.index.day_of_week < 5]
+    return working.groupby(working.index.hour).mean()
+
+
+def _highest_hour(hours: pd.Series) -> tuple[pd.Timestamp, float] | None:
+    return (hours.idxmax(), float(hours.max())) if len(hours) else None
+
+
 def _with_hourly_statistics(result: AnnualStatistics, hours: pd.Series) -> AnnualStatistics:
     cells = fhwa_cells(hours)
     months, lengths = fhwa_months(cells, result.year)
-    working = hours[hours.index.day_of_week < 5]
     return replace(
         result,
         aadt_fhwa=float(months @ lengths / lengths.sum()),
         monthly=pd.Series(robust.first_known(months, result.monthly.to_numpy()), _MONTHS),
-        hourly=working.groupby(working.index.hour).mean(),
-        highest_hour=(hours.idxmax(), float(hours.max())) if len(hours) else None,
+        hourly=_mean_working_day(hours),
+        highest_hour=_highest_hour(hours),
         remarks=(*result.remarks, *_empty_cells(cells, "FHWA")),
     )
 
@@ -246,7 +254,6 @@ def _of_short_count(direction: str, year: int, totals: _Totals, estimated_share:
     """The formulas mean nothing for a few days, so even their mean day is given only in words."""
     days, hours, _ = totals
     mean_day = f" Its mean complete day had {days.mean():,.0f} vehicles." if len(days) else ""
-    working = hours[hours.index.day_of_week < 5]
     return AnnualStatistics(
         direction,
         year,
@@ -259,8 +266,8 @@ def _of_short_count(direction: str, year: int, totals: _Totals, estimated_share:
         d30=math.nan,
         monthly=pd.Series(math.nan, _MONTHS),
         weekly=pd.Series(math.nan, _WEEKDAYS),
-        hourly=working.groupby(working.index.hour).mean(),
-        highest_hour=(hours.idxmax(), float(hours.max())) if len(hours) else None,
+        hourly=_mean_working_day(hours),
+        highest_hour=_highest_hour(hours),
         estimated_share=estimated_share,
         remarks=(f"A short count: no formula applies, and its AADT comes from expansion.{mean_day}",),
     )

@@ -44,7 +44,7 @@ from analytics.counts.service_text import parse_periods, periods_text
 from analytics.counts.short_counts import FEWEST_PERMANENT_DAYS, Outline, ShortCount, is_brief, outline_of, stated_kinds
 from analytics.counts.site import AXLE_OF_GROUP, COUNTED, DETAILS, RESTRICTIONS, Site
 from analytics.counts.site_counts import SiteCounts, as_counts
-from analytics.counts.spans import Period, Span, SpanIndex, hull, subtract
+from analytics.counts.spans import Period, Span, SpanIndex, hull, subtract, year_period
 from analytics.counts.travel_times import Segment, TravelTimes, as_travel_times
 from analytics.counts.weeks import Weeks, by_week
 
@@ -124,4 +124,5 @@ __all__ = [
     "subtract",
     "sum_whole_intervals",
     "tidy_rows",
+    "year_period",
 ]

@@ -67,6 +67,10 @@ class ShortCount:
         """Vehicles in each slot; NaN unless every lane has a count."""
         return self.values.sum(axis=1)
 
+    @property
+    def hours_counted(self) -> int:
+        return self.step * len(self.hours)
+
     def period(self, first: int = 0, last: int = -1) -> tuple[pd.Timestamp, pd.Timestamp]:
         """Return the start of one slot and the end of another."""
         return self.times[first], self.times[last] + self.step * HOUR

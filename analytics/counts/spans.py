@@ -114,6 +114,10 @@ class Span:
         return [Span(self.site, members, start, end) for members, start, end in parts if members and start < end]
 
 
+def year_period(year: int) -> Period:
+    return pd.Timestamp(year, 1, 1), pd.Timestamp(year + 1, 1, 1)
+
+
 def subtract(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
     """Return what is left of the spans outside the holes. All are spelt out."""
     remaining = list(spans)

@@ -59,8 +59,7 @@ class CleanCounts:
         An interval out of service has a row only if something was measured in it.
         """
         counts = self.counts
-        never_happened = skipped(counts.times, counts.timezone)[:, None] & (counts.interval <= HOUR)
-        has_row = ~np.isnan(counts.values) | (counts.in_service & ~never_happened)
+        has_row = ~np.isnan(counts.values) | (counts.in_service & ~self._never_happened()[:, None])
         first_pass = self._rows_at(*np.nonzero(has_row)).assign(fold=0)
         twice = self._happened_twice()[:, None] & has_row
         if not twice.any():
@@ -71,12 +70,15 @@ class CleanCounts:
         """Return `values` for summing: nothing in the skipped spring hour, and both passes in the autumn hour."""
         counts = self.counts
         values = self.values.copy()
-        never_happened = skipped(counts.times, counts.timezone)[:, None] & (counts.interval <= HOUR)
-        values[never_happened & np.isnan(counts.values)] = 0
+        values[self._never_happened()[:, None] & np.isnan(counts.values)] = 0
         twice = np.nonzero(self._happened_twice()[:, None] & counts.in_service)
         if len(twice[0]):
             values[twice] += self._second_pass(*twice)["count"].to_numpy()
         return values
+
+    def _never_happened(self) -> np.ndarray:
+        counts = self.counts
+        return skipped(counts.times, counts.timezone) & (counts.interval <= HOUR)
 
     def _happened_twice(self) -> np.ndarray:
         counts = self.counts

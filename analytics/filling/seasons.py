@@ -61,10 +61,7 @@ class Seasons:
     @cached_property
     def unsupported(self) -> np.ndarray:
         """The days whose season nothing shows."""
-        unsupported = np.zeros(self.totals.shape, bool)
-        for gap in self.gaps:
-            unsupported[gap.days, gap.column] = ~gap.fit.is_supported
-        return unsupported
+        return _unsupported_days(self)
 
     @property
     def total_errors(self) -> np.ndarray:
@@ -137,6 +134,13 @@ def estimate_seasons(lane_days: LaneDays, lenders: Sequence[SiteSummary]) -> Sea
     return seasons
 
 
+def _unsupported_days(seasons: Seasons) -> np.ndarray:
+    unsupported = np.zeros(seasons.totals.shape, bool)
+    for gap in seasons.gaps:
+        unsupported[gap.days, gap.column] = ~gap.fit.is_supported
+    return unsupported
+
+
 def _weekdays(lane_days: LaneDays) -> np.ndarray:
     return (np.arange(len(lane_days.totals)) + lane_days.start.day_of_week) % 7
 
@@ -204,8 +208,7 @@ def _like_other_lanes(seasons: Seasons, has_enough: np.ndarray, column: int, day
     known = lane_days.counted[:, column] & (beside > 0)
     size = lane_days.totals[known, column].sum() / beside[known].sum() if known.any() else 1
     estimates = size * beside[days]
-    unsupported = np.zeros(totals.shape, bool)
-    for gap in seasons.gaps:
-        unsupported[gap.days, gap.column] = ~gap.fit.is_supported
+    # Gaps are still being added, so `seasons.unsupported` must not be worked out and kept yet.
+    unsupported = _unsupported_days(seasons)
     error = _ERROR_OF_A_SHAPE if known.any() else ERROR_OF_A_GUESS
     return GapFit(estimates, np.asarray(~unsupported[days].any(axis=1)), np.array([np.nansum(estimates)]), error)

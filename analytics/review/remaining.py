@@ -3,8 +3,7 @@
 import math
 from collections.abc import Iterable
 
-import pandas as pd
-
+from analytics.counts import year_period
 from analytics.review.rows import OPEN, ReviewRow
 
 # An event's effect is an estimate, so a promise that rests on it leaves this much room.
@@ -23,8 +22,7 @@ def largest_move(rows: Iterable[ReviewRow], year: int, direction: str = "") -> f
     the whole site, and a direction bears the whole effect of a row that it shares. If the effect of a row is not
     known, the result is infinite.
     """
-    start = pd.Timestamp(year, 1, 1)
-    end = pd.Timestamp(year + 1, 1, 1)
+    start, end = year_period(year)
     rise = fall = 0.0
     for row in open_count_rows(rows):
         extent = row.extent

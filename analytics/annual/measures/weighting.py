@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.annual.ledger import ledger_of
-from analytics.counts import DAY, Calendar, Lane
+from analytics.counts import DAY, Calendar, Lane, year_period
 from analytics.filling import MEASURED, CleanCounts
 
 _MONTHS = 12
@@ -64,7 +64,7 @@ class LaneTotals:
 
 def year_traffic(cleaned: CleanCounts, year: int, calendar: Calendar, is_whole: bool) -> YearTraffic:
     counts = cleaned.counts
-    rows = counts.between(pd.Timestamp(year, 1, 1), pd.Timestamp(year + 1, 1, 1))
+    rows = counts.between(*year_period(year))
     times = counts.times[rows]
     cells = np.ravel_multi_index((times.month - 1, _kinds_of_day(times, calendar), times.hour), _CELLS)
     vehicles = np.nan_to_num(cleaned.by_wall_clock()[rows])

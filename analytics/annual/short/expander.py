@@ -194,7 +194,7 @@ def _by_matching(count: ShortCount, matcher: Matcher) -> Working:
         # A count that is unlike any counter is less certain than one with a twin.
         errors = errors * spread / matcher.left_out.spreads
     vehicles = float(count.totals.sum())
-    margin = margin_of(errors, count.step * len(count.hours), vehicles)
+    margin = margin_of(errors, count.hours_counted, vehicles)
     lenders = _lenders(matcher, weights)
     source = f"the same hours at {listed((lender.counter.site for lender in lenders), _COUNTERS_NAMED)}"
     return Working(count, MATCHED, float(vehicles / (weights @ matcher.ratios)), margin, len(errors), source, lenders)
@@ -211,5 +211,5 @@ def _factored(
 ) -> Working:
     days = Factoring(Slots.of(count)).days(count.totals, factors)
     expanded = float(sum(day.factored for day in days) / sum(day.share for day in days))
-    margin = margin_of(errors, count.step * len(count.hours), count.totals.sum())
+    margin = margin_of(errors, count.hours_counted, count.totals.sum())
     return Working(count, way, expanded, margin, len(errors), source, lenders, days, group)

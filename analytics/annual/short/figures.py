@@ -74,8 +74,8 @@ def expand_count(expander: Expander, site: Site, count: ShortCount) -> Expansion
 
 
 def _no_figure(count: ShortCount, direction: str, reason: str) -> Aadt:
-    share = count.step * len(count.hours) / hours_in(count.year)
-    return Aadt(count.site, direction, count.year, math.nan, math.nan, math.nan, NO_GRADE, "", share, reason)
+    share = count.hours_counted / hours_in(count.year)
+    return Aadt.lacking(count.site, direction, count.year, share, reason)
 
 
 def _figure(working: Working, direction: str) -> Aadt:
@@ -84,7 +84,7 @@ def _figure(working: Working, direction: str) -> Aadt:
     share = float(count.of_direction(direction).totals.sum()) / working.vehicles
     margin = working.margin
     if len(count.directions) > 1:
-        part_lacking = max(0, 1 - count.step * len(count.hours) / 24)
+        part_lacking = max(0, 1 - count.hours_counted / 24)
         margin = math.hypot(margin, _SPLIT_MARGIN + _PART_DAY_SPLIT_MARGIN * part_lacking**2)
     aadt = share * working.aadt
     return Aadt(
@@ -116,7 +116,7 @@ def _sentences(working: Working) -> Iterator[str]:
     count = working.count
     surveys = count.surveys()
     when = period_text(*count.period()) if len(surveys) == 1 else f"in {len(surveys)} surveys"
-    yield f"A short count of {counted(count.step * len(count.hours), 'hour')}, {when}, expanded with {working.source}."
+    yield f"A short count of {counted(count.hours_counted, 'hour')}, {when}, expanded with {working.source}."
     if working.axle_factor != 1:
         yield f"Its axle factor is {working.axle_factor:g}."
     if not working.tested_on:
@@ -161,8 +161,8 @@ def _grown(expander: Expander, site: Site, expansion: Expansion, later_year: int
             raise CannotRun(f"There is no figure for {whole_site.year} to grow from.")
         growth = expander.growth(expansion.workings[0], site, later_year)
     except CannotRun as lack:
-        nothing = math.nan, math.nan, math.nan, NO_GRADE, "", 0, str(lack)
-        return Expansion([Aadt(each.site, each.direction, later_year, *nothing) for each in expansion.figures], [])
+        figures = [Aadt.lacking(each.site, each.direction, later_year, 0, str(lack)) for each in expansion.figures]
+        return Expansion(figures, [])
 
     reason = (
         f"Not counted: the figure of {whole_site.year} times a growth of {growth.factor:.4g}, from {growth.source}."
