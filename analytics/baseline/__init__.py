@@ -23,8 +23,8 @@ from analytics.baseline.heavy_shares import (
     usual_share,
     working_days,
 )
-from analytics.baseline.lane_days import COUNTED_SHARE, LaneDays, lane_days_of, never_counted, reads_zero
-from analytics.baseline.measures import MeasureBand, Pace, crowding_scores, expected_measure, pace_of, slowness_scores
+from analytics.baseline.lane_days import LaneDays, lane_days_of, never_counted, reads_zero
+from analytics.baseline.measures import Pace, crowding_scores, expected_measure, pace_of, slowness_scores
 from analytics.baseline.network import MOST_NEIGHBOURS, Network, SiteSummary, changes_around, summarise_site
 from analytics.baseline.regimes import SMALLEST_STEP, moved_share
 from analytics.baseline.seasons import SeasonalTraffic, Step
@@ -37,7 +37,6 @@ from analytics.baseline.standard_scores import (
 )
 
 __all__ = [
-    "COUNTED_SHARE",
     "COUNTING_NOISE",
     "MOST_NEIGHBOURS",
     "NEARLY_WHOLE",
@@ -47,7 +46,6 @@ __all__ = [
     "Departures",
     "HeavyShare",
     "LaneDays",
-    "MeasureBand",
     "Network",
     "Pace",
     "SeasonalTraffic",

@@ -13,7 +13,7 @@ from analytics.counts import DAY, Lane, SiteCounts, Weeks, by_week
 from analytics.numerics import robust
 
 # A day says something about a lane's level once this share of its usual traffic was counted.
-COUNTED_SHARE = 0.3
+_COUNTED_SHARE = 0.3
 # Another site borrows from a day only if this share was.
 _RELIABLE_SHARE = 0.7
 # A lane whose ordinary day has more vehicles than this does not read zero for a day by chance.
@@ -51,7 +51,7 @@ class LaneDays:
 
     @cached_property
     def counted(self) -> np.ndarray:
-        return self.in_service & (self.counted_share >= COUNTED_SHARE) & ~np.isnan(self.totals)
+        return self.in_service & (self.counted_share >= _COUNTED_SHARE) & ~np.isnan(self.totals)
 
     @cached_property
     def dead(self) -> np.ndarray:

@@ -141,21 +141,21 @@ class SeasonalTraffic:
 
         They are chosen without the changed days, or some would be chosen for having changed then by chance.
         """
-        own = self.traffic.copy()
-        own[self._days(step.changed_period)] = np.nan
+        outside_the_change = self.traffic.copy()
+        outside_the_change[self._days(step.changed_period)] = np.nan
         # Moves and not levels, so that a step elsewhere in the year spoils few of them.
-        own_moves = _moves(own)
+        site_moves = _moves(outside_the_change)
         their_moves = _moves(sites)
-        is_known = ~np.isnan(their_moves + own_moves)
-        own_moves = np.where(is_known, own_moves, 0)
+        is_known = ~np.isnan(their_moves + site_moves)
+        site_moves = np.where(is_known, site_moves, 0)
         their_moves = np.where(is_known, their_moves, 0)
-        own_swing = np.linalg.norm(own_moves, axis=1)
+        site_swing = np.linalg.norm(site_moves, axis=1)
         their_swing = np.linalg.norm(their_moves, axis=1)
-        correlations = robust.ratio((own_moves * their_moves).sum(axis=1), own_swing * their_swing)
+        correlations = robust.ratio((site_moves * their_moves).sum(axis=1), site_swing * their_swing)
 
         alike = np.flatnonzero((correlations >= _ALIKE_SEASONS) & (is_known.sum(axis=1) >= _FEWEST_WEEKS))
         chosen = alike[np.argsort(-correlations[alike])][:_MOST_SITES]
-        return sites[chosen] * (own_swing[chosen] / their_swing[chosen])[:, None]
+        return sites[chosen] * (site_swing[chosen] / their_swing[chosen])[:, None]
 
 
 def _moves(traffic: np.ndarray) -> np.ndarray:

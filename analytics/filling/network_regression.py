@@ -17,6 +17,7 @@ _RIDGE = 0.01
 # The weeks are dealt into this many folds. Each is predicted from the others, so that the estimator which uses
 # the result does not learn to trust it more than it deserves.
 _FOLDS = 6
+# A fold is predicted only if the others have this many periods to learn from.
 _FEWEST_PERIODS = 200
 # Day and night get a regression each, if both have this many periods.
 _FEWEST_FOR_A_BAND = 1500

@@ -26,8 +26,8 @@ from analytics.numerics import robust
 _OWN_WINDOWS = ((0, 1), (1, 3), (3, 9), (9, 23), (23, 25), (25, 72))
 _OTHER_LANES_WINDOWS = ((0, 2), (2, 24))
 _OTHER_SITES_WINDOWS = ((0, 3), (3, 23), (23, 72))
-# For daily totals the windows are in days.
-_OWN_WINDOWS_OF_DAYS = ((0, 1), (1, 3), (3, 7))
+# With intervals of over an hour the windows are in rows, which for daily totals are days.
+_OWN_WINDOWS_IN_ROWS = ((0, 1), (1, 3), (3, 7))
 # Means of the same time on other days: (days between steps, steps each way, steps over which each mean fades).
 _OTHER_DAYS = ((1, 20, (2.5, 12.0)), (7, 15, (2.5, 10.0)))
 # Such a mean is pulled towards zero as if by this much of a day on which nothing departed.
@@ -118,7 +118,7 @@ class Predictors:
 
     def _own_windows(self) -> list[tuple[int, int]]:
         if self.counts.per_day < 24:
-            return [(near, min(far, self._reach)) for near, far in _OWN_WINDOWS_OF_DAYS]
+            return [(near, min(far, self._reach)) for near, far in _OWN_WINDOWS_IN_ROWS]
         first_hour, *others = self._in_rows(_OWN_WINDOWS)
         # The very next interval says most, so it stands apart from the rest of its hour.
         return [(0, 1), (1, first_hour[1]), *others]
@@ -177,7 +177,7 @@ class Predictors:
         return means
 
     def _holiday(self, column: int) -> np.ndarray:
-        """Return, on a holiday, how the nearest Sunday differs from the day's own baseline; elsewhere 0."""
+        """Return, on a holiday, how the Sunday of that week differs from the day's own baseline; elsewhere 0."""
         counts = self.counts
         expected = self.expected[:, column]
         day_of_row = np.asarray((counts.times - counts.start.normalize()) // DAY)

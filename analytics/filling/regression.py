@@ -9,6 +9,7 @@ from analytics.numerics import robust
 COVERAGE = 0.9
 # The ridge, as a share of each predictor's variance. It grows when there are few rows for each predictor.
 _RIDGE = 0.02
+# Nothing is learnt from fewer rows than the first, and more than the second are thinned.
 _FEWEST_ROWS = 60
 _MOST_ROWS = 30_000
 # With too few rows to learn from, the interval is this much wider than the spread alone would make it.

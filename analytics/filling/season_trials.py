@@ -21,6 +21,7 @@ _PRIOR_TRIALS = 1.5
 _PRIOR_ERRORS = (0.05, 0.16)
 _PRIOR_FULL_DAYS = 150
 
+# A trial must leave this many days to learn from.
 _FEWEST_DAYS_LEFT = 28
 # The share of the step from the counted days' level to the gap's that may be wrong.
 _ERROR_OF_REACH = 0.15

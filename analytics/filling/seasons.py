@@ -25,7 +25,7 @@ LONG_GAP_DAYS = 8
 FEWEST_DAYS_TO_LEARN = 14
 # The standard error of that, as a share: if some of the lane's days give its size, and if none does.
 _ERROR_OF_A_SHAPE = 0.15
-ERROR_OF_A_GUESS = 0.6
+_ERROR_OF_A_GUESS = 0.6
 # The same weekdays up to three years before and after.
 _OTHER_YEARS = (-364, 364, -728, 728, -1092, 1092)
 OTHER_LANES_NAME = "its other lanes"
@@ -210,5 +210,5 @@ def _like_other_lanes(seasons: Seasons, has_enough: np.ndarray, column: int, day
     estimates = size * beside[days]
     # Gaps are still being added, so `seasons.unsupported` must not be worked out and kept yet.
     unsupported = _unsupported_days(seasons)
-    error = _ERROR_OF_A_SHAPE if known.any() else ERROR_OF_A_GUESS
+    error = _ERROR_OF_A_SHAPE if known.any() else _ERROR_OF_A_GUESS
     return GapFit(estimates, np.asarray(~unsupported[days].any(axis=1)), np.array([np.nansum(estimates)]), error)

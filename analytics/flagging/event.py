@@ -61,7 +61,8 @@ class Event:
     suggestion: str = ""
     # The change in each of the site's lanes, as a share of its direction's usual traffic.
     pattern: tuple[float, ...] = ()
-    # Events with the same non-empty value were at the same hours on nearby days.
+    # Events with the same non-empty value were at the same hours on nearby days, or are one lane's repeated fault in
+    # its measures.
     series: str = ""
     # 'low' or 'high' if most other sites were so too.
     network: str = ""

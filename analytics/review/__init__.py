@@ -21,7 +21,7 @@ from analytics.review.decisions import (
     standing,
 )
 from analytics.review.finishing import add_other_sites, join_corridors, waits_for_all_sites
-from analytics.review.groups import group_title, is_across_sites, with_network_groups, with_site_groups
+from analytics.review.groups import group_title, with_network_groups, with_site_groups
 from analytics.review.merging import even_changes
 from analytics.review.queue import QUEUE, plain_cutoff
 from analytics.review.remaining import largest_move, open_count_rows
@@ -41,7 +41,6 @@ __all__ = [
     "cause_to_record",
     "even_changes",
     "group_title",
-    "is_across_sites",
     "join_corridors",
     "largest_move",
     "measure_faults",

@@ -1,7 +1,7 @@
 """The last steps of a site's events, which need the other sites.
 
-A method works on one site at a time, so that the work can be spread and kept. Three things are added afterwards:
-slow spells along a corridor are joined into incidents, the queue's events say whether other sites saw them too, and
+A method works on one site at a time, so that the work can be spread and kept. Afterwards, slow spells along a
+corridor are joined into incidents, the queue's events and lasting changes say whether other sites had them too, and
 high shares of heavy vehicles are set against the other sites'.
 """
 

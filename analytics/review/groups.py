@@ -78,11 +78,11 @@ def with_network_groups(events_by_site: Mapping[str, Sequence[Event]]) -> dict[s
     shared = [event for events in events_by_site.values() for event in events if _is_shared(event)]
     for at_one_time in _overlapping(shared):
         groups += _gathered(at_one_time, _alike_across_sites(at_one_time), fewest=2)
-    names = _names([members for members in groups if is_across_sites(members)])
+    names = _names([members for members in groups if _is_across_sites(members)])
     return {site: _named(events, names) for site, events in events_by_site.items()}
 
 
-def is_across_sites(members: Sequence[Event]) -> bool:
+def _is_across_sites(members: Sequence[Event]) -> bool:
     return len({event.span.site for event in members}) > 1
 
 
@@ -92,7 +92,7 @@ def group_title(members: Sequence[Event]) -> str:
     what = cause_label(max(causes, key=causes.count))
     if measure := members[0].measure:
         what = f"Fault in the {measure}"
-    if not is_across_sites(members):
+    if not _is_across_sites(members):
         return f"{what}, {counted(len(members), 'time')}"
     holidays = dict.fromkeys(name for event in members for name in holidays_of(event).names)
     sites = counted(len({event.span.site for event in members}), "site")
@@ -218,7 +218,7 @@ def _names(groups: Sequence[Sequence[Event]]) -> dict[int, str]:
     taken: set[str] = set()
     for members in groups:
         first = min(members, key=chronological)
-        place = "network" if is_across_sites(members) else first.span.site
+        place = "network" if _is_across_sites(members) else first.span.site
         name = f"{place} {first.measure or first.cause} {first.span.start:%Y-%m-%dT%H:%M}"
         while name in taken:
             name += "+"

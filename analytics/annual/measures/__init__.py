@@ -4,18 +4,16 @@ A vehicle whose class or speed was not measured is taken to be like those that w
 the week and in that month.
 """
 
-from analytics.annual.measures.class_figures import ClassFigures, Portion, class_figures
+from analytics.annual.measures.class_figures import ClassFigures, class_figures
 from analytics.annual.measures.grading import PARTIAL_GRADE, Grading
 from analytics.annual.measures.speed_figures import SpeedFigures, speed_figures
-from analytics.annual.measures.weighting import YearTraffic, year_traffic
+from analytics.annual.measures.weighting import year_traffic
 
 __all__ = [
     "PARTIAL_GRADE",
     "ClassFigures",
     "Grading",
-    "Portion",
     "SpeedFigures",
-    "YearTraffic",
     "class_figures",
     "speed_figures",
     "year_traffic",

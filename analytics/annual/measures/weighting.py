@@ -42,9 +42,6 @@ class YearTraffic:
     # Whether it is a whole year. A short count has only the times that were counted.
     is_whole: bool
 
-    def columns(self, direction: str) -> list[int]:
-        return [column for column, lane in enumerate(self.lanes) if direction in ("", lane.direction)]
-
 
 @dataclass(frozen=True, eq=False)
 class LaneTotals:

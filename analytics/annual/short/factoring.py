@@ -33,7 +33,7 @@ class FactoredDay(NamedTuple):
 
 
 class Factoring:
-    """Applies factors to counts that were made in the same slots. Its methods raise CannotRun if a factor lacks."""
+    """Applies factors to counts that were made in the same slots. Its methods raise CannotRun for a missing one."""
 
     def __init__(self, slots: Slots) -> None:
         self._step = slots.step

@@ -2,7 +2,8 @@
 
 `scores` says how far each interval departs, alone and added up with those around it. `episodes` finds the stretches
 that these mark, with `cores`, and `weighing` scores them. `lasting` reports the changes that the expected traffic has
-come to follow. `method` puts these together. The review queue uses the same episodes and scores.
+come to follow, less those that `steps` puts down to the season. `method` puts these together. The review queue uses
+the same episodes and scores.
 """
 
 from analytics.methods.context.episodes import episodes_of, interval_scores

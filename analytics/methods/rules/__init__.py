@@ -2,7 +2,8 @@
 
 `lanes` checks single lanes, `site` the clock and the directions, and `tmas` whole days and months. `dropouts` and
 `catch_ups` check the `lane_sets` that fail together, and `copied_days` finds gaps that were filled by copying.
-`measures` checks speed, occupancy, density and classes. `scoring` makes their events, and `method` runs them all.
+`closures` tells a closed road from a dropout, and `week_fit` does the fitting for `site`. `measures` checks speed,
+occupancy, density and classes. `scoring` makes their events, and `method` runs them all.
 """
 
 from analytics.methods.rules.measures import with_network_shares

@@ -1,4 +1,4 @@
-"""The events that the rules make, and their scores.
+"""The events that the rules make, their scores, and the base of their facts about one lane.
 
 A fault is something that traffic does not do, such as the same count twenty times running. An advisory only says
 that something is odd.

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from analytics.annual.short import Window
 from analytics.counts import Calendar, Lane, ShortCount, Span
@@ -38,7 +39,7 @@ class Survey:
         return self.count.times.day_of_week.to_numpy()
 
     @cached_property
-    def holidays(self) -> dict:
+    def holidays(self) -> dict[pd.Timestamp, str]:
         return self.calendar.holidays(*self.count.period())
 
     @cached_property
