@@ -11,24 +11,25 @@ A file passes through the modules in this order:
    each vehicle.
 5. `assemble` joins the rows of all files into each site's series, with `local_time` and `spacing` to settle the times.
 
-Travel times and GPS fixes go to `travel` after step 2. Decisions, logs and site details come in by `small_tables`.
+Travel times and GPS fixes go to `travel` after step 2.
+Decisions, factors, logs and site details are in `small_tables`.
 """
 
 from data.readers.agencies.tmg import TMG_DEVICE_PROBLEM, TMG_DIRECTIONS, TMG_INCREMENTS, RecordKey
 from data.readers.assemble.checks import extent_problem, mixes_totals_and_parts
-from data.readers.decision_file import read_decisions
-from data.readers.factor_table import checked_factor, read_factor_table
 from data.readers.formulas import guarded
 from data.readers.grid import clean
 from data.readers.layout.account import grouped_uses
 from data.readers.limits import FILE_BYTES
-from data.readers.logbook_file import read_logbook
 from data.readers.names import one_direction_spelling, one_spelling, tidy_lane
 from data.readers.notes import Choice, NoCounts, Note, Question, ReadError, said_once
 from data.readers.options import CHOICES, ROLES, ReadOptions
 from data.readers.reader import Reading, Recall, read_files
-from data.readers.site_details import checked_details, read_factor_groups, read_site_details
-from data.readers.small_tables import MissingColumns
+from data.readers.small_tables.decisions import read_decisions
+from data.readers.small_tables.factors import checked_factor, read_factor_table
+from data.readers.small_tables.logbook import read_logbook
+from data.readers.small_tables.site_details import checked_details, read_factor_groups, read_site_details
+from data.readers.small_tables.table import MissingColumns
 from data.readers.vocabulary import compass_point, direction_spelling, key
 
 __all__ = [

@@ -9,7 +9,7 @@ from analytics.explain import LogEntry
 from data.readers.clocks import split_stamp
 from data.readers.grid import clean
 from data.readers.notes import Note, ReadError
-from data.readers.small_tables import read_small_table
+from data.readers.small_tables.table import read_small_table
 from data.readers.stamps import is_clock
 
 _OTHER_HEADERS = {

@@ -9,11 +9,11 @@ from analytics.annual.short import AXLE
 from analytics.counts import AXLE_OF_GROUP, COUNTED, DETAILS, RESTRICTIONS, Calendar, stated_kinds
 from analytics.errors import InputError
 from data.readers.agencies.tmg import RecordKey
-from data.readers.factor_table import checked_factor
 from data.readers.grid import clean
 from data.readers.notes import Note, ReadError, quoted
 from data.readers.options import check_timezone
-from data.readers.small_tables import SmallTable, read_small_table
+from data.readers.small_tables.factors import checked_factor
+from data.readers.small_tables.table import SmallTable, read_small_table
 
 _SYNONYMS = {
     "lat": "latitude",

@@ -1,4 +1,4 @@
-"""Small tables that people keep beside their counts, read with their text exactly as written."""
+"""A small table's named columns, with their text exactly as written."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from data.readers.clocks import split_stamp
 from data.readers.dates import AmbiguousDates, parse_dates, possible_dates
 from data.readers.grid import Column, Grid
 from data.readers.notes import Note, ReadError, lines_text, quoted
-from data.readers.small_files import BrokenRow, Row, SmallFile, possible_tables
+from data.readers.small_tables.files import BrokenRow, Row, SmallFile, possible_tables
 from data.readers.stamps import parse_stamps
 from data.readers.vocabulary import key
 

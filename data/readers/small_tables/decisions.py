@@ -11,7 +11,7 @@ from analytics.review import Decision
 from data.readers.grid import Column, clean
 from data.readers.notes import Note, ReadError, quoted
 from data.readers.numbers import parse_numbers
-from data.readers.small_tables import SmallTable, read_small_table
+from data.readers.small_tables.table import SmallTable, read_small_table
 from data.readers.vocabulary import direction_spelling
 
 _REQUIRED = ("site", "start", "end", "verdict")

@@ -21,7 +21,7 @@ from analytics.errors import InputError
 from analytics.wording import listed
 from data.readers.grid import clean
 from data.readers.notes import Note, ReadError, quoted
-from data.readers.small_tables import MissingColumns, SmallTable, read_small_table
+from data.readers.small_tables.table import MissingColumns, SmallTable, read_small_table
 from data.readers.vocabulary import key
 
 # What a factor of each kind can be. Anything else is a slip, such as a percentage or a volume.
