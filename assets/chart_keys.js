@@ -1,14 +1,17 @@
 // Every chart by keyboard: the arrows move from point to point and show its values, and Enter clicks it.
 (() => {
   const HELP = "Arrows move, Enter picks, + and − zoom, 0 resets, H hides a line.";
+  const FILM_HELP = "Left and right arrows step through time, Enter plays or pauses.";
   // Page Up and Page Down move by this share of the points.
   const PAGE_SHARE = 0.1;
   const ZOOM_STEP = 2;
 
+  const isFilm = (plot) => Boolean(plot.layout.sliders?.length);
+
   function describe(plot) {
-    const name = `${plot.layout.meta || "Chart"}. ${HELP}`;
-    Object.assign(plot, { tabIndex: 0, role: "application", ariaLabel: name });
-    plot.dataset.keys = HELP;
+    const help = isFilm(plot) ? FILM_HELP : HELP;
+    Object.assign(plot, { tabIndex: 0, role: "application", ariaLabel: `${plot.layout.meta || "Chart"}. ${help}` });
+    plot.dataset.keys = help;
   }
 
   function adopt(plot) {
@@ -101,12 +104,33 @@
     h: hideOrShow,
   };
 
+  // A chart with frames has Plotly's own slider and buttons, which only a pointer reaches. These do what they do.
+  function stepFilm(plot, by) {
+    const { steps, active } = plot._fullLayout.sliders[0];
+    plot.isPlaying = false;
+    Plotly.animate(plot, ...steps[within(active + by, steps.length)].args).catch(() => {});
+  }
+
+  function playOrPause(plot) {
+    const [play, pause] = plot.layout.updatemenus[0].buttons;
+    plot.isPlaying = !plot.isPlaying;
+    // Plotly rejects an animation that another one interrupts.
+    Plotly.animate(plot, ...(plot.isPlaying ? play : pause).args).then(() => (plot.isPlaying = false), () => {});
+  }
+
+  const FILM_COMMANDS = {
+    ArrowRight: (plot) => stepFilm(plot, 1),
+    ArrowLeft: (plot) => stepFilm(plot, -1),
+    Enter: playOrPause,
+  };
+
   document.addEventListener("keydown", (event) => {
     const plot = event.target;
-    if (!plot.hasKeys || !COMMANDS[event.key] || event.ctrlKey || event.metaKey || event.altKey) return;
-    if (!tracesOf(plot).length) return;
+    if (!plot.hasKeys || event.ctrlKey || event.metaKey || event.altKey) return;
+    const command = (isFilm(plot) ? FILM_COMMANDS : COMMANDS)[event.key];
+    if (!command || !tracesOf(plot).length) return;
     event.preventDefault();
-    COMMANDS[event.key](plot);
+    command(plot);
   });
   document.addEventListener("focusout", ({ target }) => target.hasKeys && target._fullLayout?._hoverlayer && Plotly.Fx.unhover(target));
   lanewatch.giveKeys = adopt;

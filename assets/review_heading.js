@@ -62,9 +62,10 @@
   }
 
   function furtherPoints(row, status) {
+    const isSaid = (words) => row.points.some(([, text]) => text.includes(words));
     const points = [
       ["If faulty", effectText(row)],
-      ["Calendar, log", row.matches && `${row.matches}.`],
+      ["Calendar, log", row.matches && !isSaid(row.matches) ? `${row.matches}.` : ""],
       ["So far", precedentText(row, status)],
       ["This row", scopeText(row, status)],
     ];

@@ -10,7 +10,10 @@
   let rulers = {};
   let eventColumnWidth = 0;
 
-  review.lanesText = (row) => (row.where === "All" ? "all lanes" : row.where);
+  review.lanesText = ({ site, where }) => {
+    if (where !== "All") return where;
+    return review.data.sites[site]?.lanes.length > 1 ? "all lanes" : "";
+  };
 
   // Two lines: what it is, and then when and where. Nothing is cut: a line that is too long wraps.
   function eventText(row) {

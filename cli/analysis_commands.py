@@ -179,6 +179,7 @@ def report(
         raise InputError("The period ends before it starts. Check --from and --to.")
     with replacing(output) as file:
         file.write(report_html(study, sites, method, (start, end), title=title).encode())
+    warn(f"The report is in {output}. Open it in a browser to read, print or present it.")
 
 
 COMMANDS = (read, score, events, fill, export, report)

@@ -8,6 +8,7 @@ from typing import Any
 import click
 import pandas as pd
 
+from analytics.annual import PROVISIONAL_GRADE
 from analytics.annual.short import NO_COUNTERS, TABLE, WAYS, error_summary
 from analytics.errors import InputError
 from analytics.wording import listed
@@ -54,6 +55,8 @@ def aadt(output: Path | None, way: str | None, table_file: Path | None, grow_to:
     by_site = cleaner.aadt(inputs.names)
     table = signing.signed_aadt_table(inputs.study, by_site)
     print_tables([table], output)
+    if provisional := table.site[(table.grade == PROVISIONAL_GRADE) & (table.direction == "")].unique().tolist():
+        warn(f"Provisional until more is decided in the dashboard: {listed(provisional)}.")
     for row in table[(table.signed_change != "") & (table.direction == "")].itertuples():
         warn(f"{row.site} was signed as {row.signed_aadt:,.10g} for {row.year}. {row.signed_change}")
     if inputs.study:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from analytics.annual.short import ExpansionSettings
 from analytics.cache import CACHE, Key
-from analytics.counts import Calendar, SiteCounts, SiteSeries, TravelTimes, as_counts, as_travel_times
+from analytics.counts import Calendar, Period, Site, SiteCounts, SiteSeries, TravelTimes, as_counts, as_travel_times
 from analytics.explain import LogEntry, marks_between
 from analytics.method import Findings
 from analytics.registry import DEFAULT_METHOD
@@ -76,6 +76,10 @@ class Study:
             inputs = findings.events, decisions.get(name, ()), self.workspace.site(name).lanes
             rows[name] = CACHE.get(Key(("rows", method), name, inputs), partial(review_rows, *inputs))
         return rows
+
+    def rows_in_period(self, sites: Sequence[Site], method: str, period: Period) -> dict[str, list[ReviewRow]]:
+        rows = self.all_rows([site.name for site in sites], method)
+        return {name: [row for row in of_site if row.extent.overlaps(*period)] for name, of_site in rows.items()}
 
     def rows(self, name: str, method: str) -> list[ReviewRow]:
         return self.all_rows([name], method)[name]

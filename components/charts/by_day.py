@@ -1,5 +1,6 @@
 """A long stretch of a timeline by days, where its hours would be a smear."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,8 +9,11 @@ import pandas as pd
 from analytics.baseline import lane_days_of
 from analytics.cache import cached
 from analytics.counts import DAY, SiteCounts
+from analytics.filling import CleanCounts
 from analytics.flagging import Scores
 from components.charts.timelines import Period
+from components.charts.traces import line
+from components.shared.theme import Trace, colour
 
 # Up to this length, each day's peaks can be told apart on a screen.
 _LONGEST_BY_INTERVAL = 35 * DAY
@@ -37,3 +41,18 @@ def _daily_totals(counts: SiteCounts) -> SiteCounts | None:
 
 def daily_peaks(scores: Scores) -> Scores:
     return replace(scores, score=scores.score.resample("D").max())
+
+
+def daily_estimates(cleaned: CleanCounts, columns: Sequence[int]) -> list[Trace]:
+    """Return a dashed line for each lane, through the clean totals of the days on which any of it is faulty."""
+    counts = cleaned.counts
+    totals = pd.DataFrame(cleaned.values, counts.times).resample("D").sum(min_count=counts.per_day)
+    totals = totals.where(pd.DataFrame(cleaned.faulty, counts.times).resample("D").max())
+    traces: list[Trace] = []
+    for column in columns:
+        if totals[column].notna().any():
+            trace = line(totals.index, totals[column].to_numpy(), DAY, "Estimate", colour(column), 0)
+            trace.update(showlegend=not traces, legendgroup="estimates")
+            trace["line"]["dash"] = "dash"
+            traces.append(trace)
+    return traces

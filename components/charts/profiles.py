@@ -229,7 +229,7 @@ def group_scatter(study: ProfileStudy) -> Figure:
     traces = [_group_points(study, group) for group in np.unique(study.groups).tolist()]
     hint = "Days close together were odd in the same way. Click one."
     if len(traces) > 1:
-        hint += f" Silhouette {study.silhouette:.2f}."
+        hint += f" Groups are apart by {study.silhouette:.2f} of 1 (silhouette)."
     return figure(
         traces,
         "Groups of flagged days",

@@ -38,8 +38,8 @@ _SHORTEST_YEAR_DAYS = 300
 _LONGEST_YEAR_DAYS = 54 * 7
 # From this many days on, the weeks are too narrow to have gaps between them.
 _GAPLESS_DAYS = 1100
-# With more sites than this nearly every day has an event, so a day shows the share of sites at which one is open.
-_FEW_SITES = 4
+# With more rows than this nearly every day has one, so a day shows the share of the sites at which one is open.
+_MOST_ROWS_BY_STATUS = 200
 _SHARE_STEPS = (0, 0.1, 0.25, 0.5)
 _SHARE_COLOURS = [_STATE_COLOURS["ordinary"], "#faeec6", "#f2d279", STATUS_COLOURS["open"], "#8a6100"]
 
@@ -55,7 +55,7 @@ def year_calendar(
     first_monday = start.normalize() - start.day_of_week * DAY
     weeks = math.ceil((end - first_monday) / (7 * DAY))
     days = pd.date_range(first_monday, periods=7 * weeks)
-    if sites > _FEW_SITES:
+    if sites > 1 and len(rows) > _MOST_ROWS_BY_STATUS:
         states, labels = _open_sites(rows, days, sites)
         colours = _SHARE_COLOURS
         hint = "darker days are open at more sites"

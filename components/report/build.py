@@ -14,7 +14,6 @@ from markupsafe import Markup
 from analytics.counts import COUNTS
 from analytics.progress import stepwise
 from analytics.registry import METHODS
-from analytics.review import ReviewRow
 from analytics.settings import SETTINGS
 from analytics.wording import counted, day_text, listed, period_text
 from components.charts.timelines import Period
@@ -46,7 +45,7 @@ def report_html(
     `left_out` and `presented` have ids of accepted events, and tokens of added views. By default the presentation has
     the main events and all the views.
     """
-    rows = rows_by_site(study, sites, method, period)
+    rows = study.rows_in_period(sites, method, period)
     entries = [entry for site in sites for entry in accepted_entries(site, rows[site.name]) if entry.id not in left_out]
     items = stored_report_items(study.workspace, set(rows))
     if presented is None:
@@ -77,11 +76,6 @@ def report_html(
         inputs=_input_files(study, sites),
         plotly=_packed_plotly() if any("figure" in item for item in added) else "",
     )
-
-
-def rows_by_site(study: Study, sites: Sequence[StoredSite], method: str, period: Period) -> dict[str, list[ReviewRow]]:
-    rows = study.all_rows([site.name for site in sites], method)
-    return {name: [row for row in of_site if row.extent.overlaps(*period)] for name, of_site in rows.items()}
 
 
 def _subject(groups: Sequence[Sequence[StoredSite]]) -> str:

@@ -5,7 +5,6 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from markupsafe import Markup
 
 from analytics.baseline import expected_counts
@@ -13,7 +12,7 @@ from analytics.counts import DAY, SiteCounts, Span, TravelTimes, as_counts, is_b
 from analytics.filling import CleanCounts
 from analytics.numerics import thin
 from analytics.review import ReviewRow
-from components.charts.by_day import days_to_draw
+from components.charts.by_day import daily_estimates, days_to_draw
 from components.charts.measure_evidence import measure_panels, measure_to_show
 from components.charts.panels import count_unit, counts_panel, estimate_traces
 from components.charts.timelines import Panel, Period, event_window
@@ -80,7 +79,7 @@ def _count_panel(counts: SiteCounts, row: ReviewRow, period: Period, cleaned: Cl
     panel = counts_panel(drawn, columns, drawn.between(*period), with_expected=has_bands)
     panel.hint = "pale: expected" if has_bands else ""
     if cleaned and is_faulty:
-        panel.traces += _daily_estimates(cleaned, columns) if days else estimate_traces(cleaned, columns, intervals)
+        panel.traces += daily_estimates(cleaned, columns) if days else estimate_traces(cleaned, columns, intervals)
         panel.hint = "dashed: estimates"
     return panel
 
@@ -106,14 +105,6 @@ def _totals_panel(counts: SiteCounts, directions: Collection[str], intervals: sl
 
 def _dashed(trace: Trace) -> Trace:
     return trace | {"line": trace["line"] | {"dash": "dash"}}
-
-
-def _daily_estimates(cleaned: CleanCounts, columns: list[int]) -> list[Trace]:
-    counts = cleaned.counts
-    totals = pd.DataFrame(cleaned.values, counts.times).resample("D").sum(min_count=counts.per_day)
-    totals = totals.where(pd.DataFrame(cleaned.faulty, counts.times).resample("D").max())
-    traces = [line(totals.index, totals[column].to_numpy(), DAY, "Estimate", colour(column)) for column in columns]
-    return [_dashed(trace) for trace in traces]
 
 
 def panel_chart(panel: Panel, period: Period, shaded: Span | None = None, status: str = "") -> Chart:

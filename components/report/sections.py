@@ -4,6 +4,8 @@ from collections.abc import Collection, Mapping, Sequence
 from functools import cache, partial
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from analytics.annual import NO_GRADE, Aadt
 from analytics.annual.short import Expansion
 from analytics.counts import TRAVEL
@@ -14,7 +16,7 @@ from components.charts.panels import counts_panel
 from components.charts.timelines import Period
 from components.report.aadt_tables import aadt_sentence, changes_table
 from components.report.event_chart import Chart, event_chart, panel_chart
-from components.report.events import Entry, entries_of, entry_words
+from components.report.events import ACCEPTED, Entry, entries_of, entry_words
 from components.report.measure_tables import in_years, measure_remarks, measure_tables
 from components.report.sentences import coverage_sentence, estimates_sentence
 from components.report.short_count_tables import working_tables
@@ -40,13 +42,6 @@ class Choice(NamedTuple):
     chart_bytes: int
 
 
-def rows_in_period(study: Study, sites: Sequence[StoredSite], method: str, period: Period) -> list[ReviewRow]:
-    """Return the sites' review rows that overlap the period, in chronological order."""
-    by_site = study.all_rows([site.name for site in sites], method)
-    rows = [row for site_rows in by_site.values() for row in site_rows if row.extent.overlaps(*period)]
-    return sorted(rows, key=lambda row: row.extent.start)
-
-
 def report_section(
     study: Study, sites: Sequence[StoredSite], rows: Mapping[str, Sequence[ReviewRow]], period: Period, choice: Choice
 ) -> dict[str, Any]:
@@ -65,7 +60,7 @@ def report_section(
         if entry in charts
     ]
     all_rows = [row for site in sites for row in rows[site.name]]
-    accepted = sum(row.status in ("real", "faulty") for row in all_rows)
+    accepted = sum(row.status in ACCEPTED for row in all_rows)
     still_open = [entry for site in sites for entry in entries_of(site, rows[site.name], OPEN)]
     return {
         **figures,
@@ -78,7 +73,7 @@ def report_section(
     }
 
 
-def _start(entry: Entry) -> Any:
+def _start(entry: Entry) -> pd.Timestamp:
     return entry.lead.extent.start
 
 

@@ -1,3 +1,5 @@
+import re
+
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
@@ -207,3 +209,18 @@ def test_a_year_of_lanes_shows_days_until_it_is_zoomed_and_a_time_is_picked_by_k
     page.mouse.move(box["x"] + 130, box["y"] + 30, steps=3)
     page.mouse.up()
     expect(timelines).to_contain_text("vehicles / h")
+
+
+def test_the_bird_in_flight_is_stepped_and_played_by_keyboard(page, server):
+    page.goto(server.start() + "/lanes?tab=event")
+    film = page.locator("#around [role=application]:has(.slider-container)")
+    film.focus()
+    shown_time = film.locator(".slider-label").first
+    first = shown_time.text_content()
+    page.keyboard.press("ArrowRight")
+    expect(shown_time).not_to_have_text(first)
+    second = shown_time.text_content()
+    page.keyboard.press("ArrowLeft")
+    expect(shown_time).to_have_text(first)
+    page.keyboard.press("Enter")
+    expect(shown_time).not_to_have_text(re.compile(f"{first}|{second}"))

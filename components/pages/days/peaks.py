@@ -7,7 +7,6 @@ from analytics.errors import CannotRun
 from analytics.methods.regression import default_cutoff, fit_periods
 from components.charts.regression import influence_plot, regression_scatter
 from components.pages.event_card import event_card
-from components.report.sections import rows_in_period
 from components.server.state import AppState
 from components.shared.address import View
 from components.shared.background import register_slow, slow_part
@@ -64,7 +63,7 @@ def _show_events(view: View, *_changes: object) -> Component:
     lanes = _lanes(view)
     rows = [
         row
-        for row in rows_in_period(view.study, [view.site], _METHOD, view.period)
+        for row in view.study.rows_in_period([view.site], _METHOD, view.period)[view.site.name]
         if row.event and row.event.span.direction == direction and row.event.span.lanes == lanes
     ]
     return event_list(view, rows, _METHOD)

@@ -12,7 +12,7 @@ from analytics.wording import counted, listed
 from components.charts.aadt import daily_vehicles, days_calendar
 from components.charts.short_counts import hours_over_counters
 from components.pages.report import signing
-from components.pages.review.rows import OPEN_FAULTS
+from components.pages.report.grades import grade_badge, open_faults_link
 from components.report.aadt_tables import changes_table, figures_table, lenders_table, range_text, vehicles_text
 from components.report.short_count_tables import title_of, working_tables, workings_behind
 from components.report.statistics import years_of
@@ -49,19 +49,14 @@ def _show(view: View, _revision: int) -> Component:
     return _network_card(view, figures) if view.group else _site_cards(view, figures)
 
 
-def _grade(figure: Aadt) -> Component:
-    return html.Span(figure.grade, className=f"grade grade-{figure.grade}", title=_GRADE_MEANINGS[figure.grade])
-
-
 def _next_steps(figure: Aadt, button_class: str = "") -> list[Component]:
     """Return links to what keeps a figure provisional."""
     if figure.grade != PROVISIONAL_GRADE:
         return []
     links = []
     if figure.open_faults:
-        year = {"from": f"{figure.year}-01-01", "to": f"{figure.year}-12-31"}
         label = f"Decide {counted(figure.open_faults, 'fault')}"
-        links.append(link(label, "/", button_class, site=figure.site, method="", show=OPEN_FAULTS, **year))
+        links.append(open_faults_link(label, figure.site, figure.year, button_class))
     if figure.doubtful_lanes:
         links.append(link("Confirm the lanes", "/sites", button_class, site=figure.site, show="lanes"))
     return links
@@ -86,7 +81,7 @@ def _network_card(view: View, figures: Sequence[Aadt]) -> Component:
         [
             link(figure.site, "/report", site=figure.site, year=str(figure.year), side=""),
             str(figure.year),
-            _grade(figure),
+            grade_badge(figure.grade, _GRADE_MEANINGS),
             _remarks(figure, signed.get((figure.site, "", figure.year))),
             html.Strong(vehicles_text(figure.aadt)),
             range_text(figure),
@@ -136,9 +131,13 @@ def _answer_card(view: View, chosen: Aadt, figures: Sequence[Aadt]) -> Component
         signing.sign_button(view.study, whole_site),
         signing.withdraw_button(signed),
     ]
-    headline = [html.Strong("No AADT"), _grade(chosen)]
+    headline = [html.Strong("No AADT"), grade_badge(chosen.grade, _GRADE_MEANINGS)]
     if chosen.grade != NO_GRADE:
-        headline = [html.Strong(vehicles_text(chosen.aadt)), html.Span("vehicles a day"), _grade(chosen)]
+        headline = [
+            html.Strong(vehicles_text(chosen.aadt)),
+            html.Span("vehicles a day"),
+            grade_badge(chosen.grade, _GRADE_MEANINGS),
+        ]
     if chosen.low < chosen.high:
         headline.append(html.Span(f"90% range {range_text(chosen)}", className="hint"))
     return card(

@@ -12,7 +12,7 @@ from dash import ALL, Input, State, dcc, html
 
 from analytics.wording import counted, day_text
 from components.pages.report.downloads import offer_download
-from components.report.build import report_html, rows_by_site
+from components.report.build import report_html
 from components.report.events import Entry, accepted_entries, presented_by_default
 from components.server.state import AppState
 from components.shared.address import ALL_SITES, View
@@ -51,7 +51,7 @@ def layout(view: View) -> Component:
 
 def _show_choices(view: View, _revision: int) -> Component:
     """Return two lists of tick boxes, each with the accepted events and the views that were added to the report."""
-    rows = rows_by_site(view.study, view.sites, view.method, view.period)
+    rows = view.study.rows_in_period(view.sites, view.method, view.period)
     entries = [entry for site in view.sites for entry in accepted_entries(site, rows[site.name])]
     views = stored_report_items(view.study.workspace, rows)
     presented = {*presented_by_default(entries), *views}

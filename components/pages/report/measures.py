@@ -9,10 +9,10 @@ from dash import Input, html
 from analytics.annual import FILLED_GRADE, MEASURED_GRADE, NO_GRADE, PROVISIONAL_GRADE
 from analytics.annual.measures import PARTIAL_GRADE, ClassFigures, Grading, SpeedFigures
 from analytics.wording import counted
-from components.pages.review.rows import OPEN_FAULTS
+from components.pages.report.grades import grade_badge, open_faults_link
 from components.report.aadt_tables import vehicles_text
 from components.report.measure_tables import in_years, lanes_table, measure_tables, speed_text
-from components.report.statistics import years_of
+from components.report.statistics import figure_text, years_of
 from components.server.state import AppState
 from components.shared.address import View
 from components.shared.background import register_slow, slow_part
@@ -60,23 +60,19 @@ def _nothing_notice(view: View) -> Component:
 
 
 def _grade(grading: Grading) -> Component:
-    return html.Span(grading.grade, className=f"grade grade-{grading.grade}", title=_GRADE_MEANINGS[grading.grade])
-
-
-def _number(value: float, form: str) -> str:
-    return "–" if math.isnan(value) else format(value, form)
+    return grade_badge(grading.grade, _GRADE_MEANINGS)
 
 
 def _class_cells(figures: ClassFigures | None) -> list[Component]:
     if not figures:
         return ["–", "–", ""]
-    return [_number(figures.heavy.share, ".1%"), vehicles_text(figures.heavy.aadt), _grade(figures.grading)]
+    return [figure_text(figures.heavy.share, ".1%"), vehicles_text(figures.heavy.aadt), _grade(figures.grading)]
 
 
 def _speed_cells(figures: SpeedFigures | None) -> list[Component]:
     if not figures:
         return ["–", "–", ""]
-    return [_number(figures.mean, ".1f"), _number(figures.percentile_85, ".1f"), _grade(figures.grading)]
+    return [figure_text(figures.mean, ".1f"), figure_text(figures.percentile_85, ".1f"), _grade(figures.grading)]
 
 
 def _network_card(by_site: Mapping[str, SiteMeasures]) -> Component:
@@ -139,9 +135,7 @@ def _answer_card(name: str, headline: Sequence[Component], figures: ClassFigures
     grading = figures.grading
     next_step = None
     if grading.open_faults:
-        year = {"from": f"{figures.year}-01-01", "to": f"{figures.year}-12-31"}
-        label = "Show the open faults"
-        to_review = link(label, "/", "btn btn-sm btn-primary", site=figures.site, method="", show=OPEN_FAULTS, **year)
+        to_review = open_faults_link("Show the open faults", figures.site, figures.year, "btn btn-sm btn-primary")
         next_step = html.Div(to_review, className="toolbar")
     return card(
         html.Div([*headline, _grade(grading)], className="answer"),

@@ -27,6 +27,7 @@ from analytics.methods.lanes import shares
 from analytics.registry import METHODS
 from analytics.review import Decision
 from analytics.wording import listed
+from components.charts.by_day import daily_estimates, daily_peaks, days_to_draw
 from components.charts.measure_evidence import measure_columns, measure_panels, measure_to_show
 from components.charts.panels import counts_panel, emphasise_lanes, estimate_traces, score_panel, shading, shares_panel
 from components.charts.timelines import Panel, Period, event_window, timelines
@@ -48,6 +49,7 @@ _MOST_MARGIN_INTERVALS = 72
 _FEWEST_MARGIN_INTERVALS = 10
 # The wider windows: their least margin, and the multiple of the close margin that keeps them wider for a long event.
 _WIDER_MARGINS = {"days": (3 * DAY, 3), "weeks": (15 * DAY, 8)}
+_SHORTEST_BY_DAY = 3 * DAY
 # The table shows this many intervals on either side of the event, and is cut short for a long one.
 _TABLE_MARGIN_INTERVALS = 2
 _MOST_TABLE_ROWS = 200
@@ -148,6 +150,13 @@ def _chart_period(selected: SelectedRow, window: str, usual_margin: pd.Timedelta
     return event_window(selected.period, margin, (selected.series.start, selected.series.end))
 
 
+def _days_to_draw(selected: SelectedRow, period: Period) -> SiteCounts | None:
+    """A long event is drawn by days. A short one never is, as its day's total might hardly show it."""
+    start, end = selected.period
+    is_long = isinstance(selected.series, SiteCounts) and end - start >= _SHORTEST_BY_DAY
+    return days_to_draw(as_counts(selected.series), period) if is_long else None
+
+
 def _travel_panels(selected: SelectedRow, travel_times: TravelTimes, period: Period) -> list[Panel]:
     """Return the segment's travel times, and the counts of the site that is linked to it."""
     study = selected.view.study
@@ -167,16 +176,22 @@ def _count_panels(selected: SelectedRow, counts: SiteCounts, period: Period, as_
     # A few days would only be expected to be as they are.
     has_history = not is_brief(counts)
     with_estimates = as_if_faulty and not selected.set_aside
-    lane_counts = counts_panel(counts, selected.columns, intervals, with_expected=has_history and not with_estimates)
+    days = _days_to_draw(selected, period)
+    drawn = days or counts
+    has_bands = has_history and not with_estimates and not days
+    lane_counts = counts_panel(drawn, selected.columns, drawn.between(*period), with_expected=has_bands)
     if with_estimates:
         decisions = _faulty_decisions(selected)
         cleaned, before, after = study.cleaner().preview(decisions)
-        lane_counts.traces += estimate_traces(cleaned, selected.columns, intervals)
-        lane_counts.hint = f"{_effect_text(before, after, selected.period)}; dashed lines are the estimates"
+        if days:
+            lane_counts.traces += daily_estimates(cleaned, selected.columns)
+        else:
+            lane_counts.traces += estimate_traces(cleaned, selected.columns, intervals)
+        lane_counts.hint = f"{_effect_text(before, after, selected.period)}; dashed is the estimate"
     elif as_if_faulty:
         lane_counts.hint = "these stay, and so does the AADT"
     else:
-        about = "pale is expected" if has_history else "a short count, with no history"
+        about = "daily totals" if days else "pale is expected" if has_history else "a short count"
         lane_counts.hint = f"{about}; drag to narrow or add an event"
     measured = _measure_panels(selected, counts, period)
     panels = [lane_counts, *measured]
@@ -187,7 +202,7 @@ def _count_panels(selected: SelectedRow, counts: SiteCounts, period: Period, as_
     if measured:
         lane_counts.weight = _COUNTS_BESIDE_A_FAULTY_MEASURE if is_about_a_measure else _COUNTS_BESIDE_A_MEASURE
     if len(selected.columns) > 1 and not is_about_a_measure:
-        panels.append(replace(shares_panel(counts, selected.columns, intervals), weight=0.7))
+        panels.append(replace(shares_panel(drawn, selected.columns, drawn.between(*period)), weight=0.7))
     directions = {lane.direction for lane in selected.lanes}
     if segments := linked_segments(study.workspace, selected.site, directions):
         travel_times = study.travel_times(segments[0].name)
@@ -237,7 +252,8 @@ def _faulty_decisions(selected: SelectedRow) -> list[Decision]:
 def _score_panel(selected: SelectedRow, period: Period) -> Panel:
     method = METHODS[selected.view.method]
     unit = method.unit.replace("_m", "<sub>m</sub>")
-    return score_panel("How unusual", unit, selected.scores, period, weight=0.7)
+    scores = [*map(daily_peaks, selected.scores)] if _days_to_draw(selected, period) else selected.scores
+    return score_panel("How unusual", unit, scores, period, weight=0.7)
 
 
 class _Column(NamedTuple):

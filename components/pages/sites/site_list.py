@@ -20,8 +20,8 @@ from data.signing import signed_figures
 from data.workspace import StoredSite
 
 _COLUMNS = [
-    {"field": "site", "flex": 4, "minWidth": 178, "tooltipField": "site", "cellRenderer": "SiteLink", "sortable": True},
-    {"field": "lanes", "flex": 2, "minWidth": 84, "tooltipField": "lanes", "cellRenderer": "SiteLanes"},
+    {"field": "site", "flex": 5, "minWidth": 150, "tooltipField": "site", "cellRenderer": "SiteLink", "sortable": True},
+    {"field": "lanes", "flex": 2, "minWidth": 82, "tooltipField": "lanes", "cellRenderer": "SiteLanes"},
     {"field": "interval", "width": 62},
     {"field": "period", "width": 180},
     {

@@ -54,7 +54,8 @@ def contents(view: View, figures: Sequence[Aadt]) -> list[Component]:
     of_year = {figure.site: figure for figure in figures if figure.year == year}
     tally = Counter(map(readiness, of_year.values()))
     tiles = [_tile(state, tally[state]) for state in _TILES]
-    signing = link(signed_tally(view.study, of_year.values()) or "Sign off…", "/report", site="*", year=str(year))
+    words = signed_tally(view.study, of_year.values()) or ("Sign off…" if tally[READY] else "")
+    signing = link(words, "/report", site="*", year=str(year)) if words else None
     wide = html.Div([signing, " ", wide_ranges_sentence(of_year.values())], className="hint tile-notes")
     heading = [html.H2(f"AADT {year} at {counted(len(of_year), 'site')}"), year_choice(view, figures)]
     return [

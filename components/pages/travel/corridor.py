@@ -7,7 +7,6 @@ from analytics.counts import DAY, HOUR, TRAVEL
 from analytics.registry import DEFAULT_METHOD, methods_for
 from analytics.review import ReviewRow
 from components.charts.timelines import Period, within_data
-from components.report.sections import rows_in_period
 from components.shared.address import View
 from data.workspace import StoredSite, linked_segments
 
@@ -32,7 +31,8 @@ def travel_method(view: View) -> str:
 
 
 def corridor_incidents(view: View) -> list[ReviewRow]:
-    return rows_in_period(view.study, corridor_segments(view), travel_method(view), view.period)
+    by_segment = view.study.rows_in_period(corridor_segments(view), travel_method(view), view.period)
+    return sorted((row for rows in by_segment.values() for row in rows), key=lambda row: row.extent.start)
 
 
 def corridor_focus(view: View) -> Period | None:

@@ -131,3 +131,13 @@ def test_the_chart_draws_boldly_the_lane_that_the_evidence_names(workspace, ordi
         trace["name"]: trace["line"]["width"] for trace in chart["data"] if trace.get("name") and trace["yaxis"] == "y"
     }
     assert widths["N 1"] == 2 * widths["N 2"] == 2 * widths["N 3"]
+
+
+def test_a_long_event_s_evidence_is_drawn_by_days_with_its_estimates(workspace, ordinary):
+    view = view_of(workspace, [changed(ordinary, "2025-03-03 00:00", 24 * 60, lambda block: block * 0, lanes=["2"])])
+    row = max(rows.table_rows(view), key=lambda each: each.row.extent.duration)
+    chart = evidence.evidence_chart(evidence.SelectedRow.of(view, row.record), "close", as_if_faulty=True)
+    assert chart["layout"]["yaxis"]["title"]["text"] == "vehicles / day"
+    [estimates] = [trace["y"] for trace in chart["data"] if trace.get("name") == "Estimate"]
+    true = ordinary.table["N", "2"]["2025-03-03":"2025-05-01"].sum()
+    assert sum(filter(None, estimates)) == pytest.approx(true, rel=0.05)

@@ -97,7 +97,7 @@ def test_fill_and_stats_columns(lanewatch, reviewed, files):
 def test_the_report_is_one_file_with_text_escaped(lanewatch, reviewed, tmp_path):
     assert not lanewatch("report", "-o", tmp_path / "report.html").failed
     text = (tmp_path / "report.html").read_text(encoding="utf-8").partition("</main>")[0]
-    assert text.count('<article class="event"') == 2
+    assert text.count('<article class="event slide"') == 2
     assert "@home &lt;/script&gt;" in text
     assert NAME not in text
     assert " src=" not in text

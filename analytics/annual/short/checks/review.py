@@ -27,11 +27,15 @@ def review_short_counts(
         survey = Survey(count, site.calendar, matcher.window if matcher else None)
         # A tube that came right off is also a run of zeros, and the tube says more.
         tubes = list(loose_tubes(survey))
-        events = [event for event in events if not any(_lies_in(event, tube, count) for tube in tubes)]
+        in_tubes = [event for event in events if any(_lies_in(event, tube, count) for tube in tubes)]
+        events = [event for event in events if event not in in_tubes]
         # What a rule has found would only be found again.
         survey = replace(survey, count=count.without([event.span for event in events]))
         found = list(_events_of(survey, earlier, site, expander, network))
         events += found
+        # Another fault may have been found first, and then no tube stands for the zeros.
+        if not any(event.kind == tube.kind for event in found for tube in tubes):
+            events += in_tubes
         if not any(event.cause in FAULT_CAUSES for event in found):
             earlier = survey
     return sorted(events, key=chronological)

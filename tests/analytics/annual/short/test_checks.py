@@ -114,3 +114,11 @@ def test_the_scores_flag_what_the_checks_found(agency, town):
     count = cut(town, JULY, 48, scaled(0.3, slice(32, None), 1))
     [findings] = MethodRunner(agency.sites(count)).all_scored(["Short"], "queue", Settings())
     assert [int(scores.flag.sum()) for scores in findings.scores] == [0, 16]
+
+
+def test_a_tube_that_came_off_is_still_listed_beside_a_shifted_clock(either, town):
+    def shifted_and_cut(values):
+        return scaled(0, slice(72, None), 1)(np.roll(values, -6, axis=0))
+
+    found = events(either, cut(town, "2025-07-14", 96, shifted_and_cut))
+    assert any(event.span.direction == "S" and event.span.start >= pd.Timestamp("2025-07-17") for event in found)
