@@ -20,6 +20,8 @@ from data.demo.traffic import ordinary_site
 from data.readers import Reading
 from data.tables import counts_table
 from data.workspace import Workspace, decisions_in_force, import_reading
+from data.workspace.accounts import stored_accounts
+from data.workspace.links import linked_count_site
 from tests.server import COMMAND
 
 FIXTURES = Path(__file__).with_name("workspaces")
@@ -145,3 +147,15 @@ def test_a_workspace_of_every_released_format_opens_whole(fixture, tmp_path, lan
         pd.testing.assert_frame_equal(now[expected.columns], expected)
     assert json.loads(lanewatch("settings").out) == json.loads((fixture / "settings.json").read_text())
     assert not lanewatch("report", "-o", tmp_path / "report.html").failed
+
+
+def test_format_2_keeps_its_accounts_links_report_items_and_every_count(tmp_path, lanewatch):
+    shutil.copytree(FIXTURES / "format_2" / "workspace", tmp_path / "workspace")
+    stored = Workspace(tmp_path / "workspace")
+    assert [account.has_password("fixture password") for account in stored_accounts(stored)] == [True] * 3
+    site, direction = linked_count_site(stored, stored.site("Simulated link"))
+    assert (site.name, direction) == ("Simulated Straße", "N")
+    assert stored.counts(site).values.sum() == 8_079_185
+    assert not lanewatch("check").failed
+    assert not lanewatch("report", "-o", tmp_path / "report.html").failed
+    assert "A kept table" in (tmp_path / "report.html").read_text(encoding="utf-8")
