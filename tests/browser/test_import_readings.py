@@ -19,6 +19,6 @@ def test_a_question_shows_each_reading_and_the_chosen_one_is_imported(page, serv
     expect(page.get_by_label("If totals differ")).to_have_value("total")
     expect(preview.locator(".column-account tr", has_text="not a count")).to_contain_text("<b>Rain</b>")
     page.click("#import-confirm")
-    expect(page.locator("#sites-table")).to_contain_text("16 May 2023")
+    expect(page.locator("#sites-table")).to_contain_text("16 May – 17 May 2023")
     [site] = server.workspace.sites()
     assert server.workspace.counts(site).rows["count"].sum() == (one + two + lost).sum()

@@ -117,6 +117,7 @@ def test_the_lane_drop_at_siemensdamm(lanewatch, real_data):
 
 def test_aadt_prints_a_row_for_the_site_and_each_direction(lanewatch, write, ordinary):
     table = lanewatch("aadt", write(counts_table(ordinary))).table
-    assert ",".join(table) == "site,direction,year,aadt,low,high,grade,method,measured_share,reason"
+    signed = "signed_aadt,signed_by,signed_at,signed_change"
+    assert ",".join(table) == f"site,direction,year,aadt,low,high,grade,method,measured_share,reason,{signed}"
     assert table.direction.tolist() == ["", "N", "S"]
     assert table.aadt[1:].tolist() == (ordinary.values.reshape(-1, 2, 3).sum(axis=(0, 2)) / 365).round().tolist()
