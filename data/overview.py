@@ -65,18 +65,7 @@ def _kept(study: Study, what: str, work: Callable[[], Result]) -> Result:
 def _state(study: Study) -> str:
     """Return a text that stands for all the counts, details, settings and decisions."""
     fingerprints = [source.fingerprint for source in study.sites.sources().values()]
-    decisions = [
-        (
-            each.span.site,
-            sorted(each.span.members),
-            each.span.start,
-            each.span.end,
-            each.verdict,
-            each.value,
-            each.measure,
-        )
-        for each in decisions_in_force(study.workspace)
-    ]
+    decisions = [(each.span.site, *each.effect) for each in decisions_in_force(study.workspace)]
     return digest_of(fingerprints, settings_json(study.workspace), decisions)
 
 

@@ -96,10 +96,7 @@ def input_hashes(study: Study, name: str) -> dict[str, str]:
     """A count file is named by its content, so its name stands for it. No hash depends on a site's name."""
     workspace = study.workspace
     site = workspace.site(name)
-    decisions = [
-        (sorted(each.span.members), each.span.start, each.span.end, each.verdict, each.value, each.measure)
-        for each in workspace.log.decisions(name)
-    ]
+    decisions = [each.effect for each in workspace.log.decisions(name)]
     service = sorted(site.stated_service.items())
     settings = (site.details, service, study.given_settings(DEFAULT_METHOD), workspace.setting(EXPANSION))
     others = [
@@ -126,15 +123,17 @@ def signed_figures(study: Study, figures: Iterable[Aadt]) -> dict[tuple[str, str
     found = {}
     for figure in figures:
         signoff = in_force.get((figure.site, figure.year))
-        for signed in signoff.figures if signoff else ():
-            if signoff and signed.direction == figure.direction:
+        if not signoff:
+            continue
+        for signed in signoff.figures:
+            if signed.direction == figure.direction:
                 change = _change(study, signoff, signed, figure)
                 found[figure.site, figure.direction, figure.year] = Signed(signed, signoff, change)
     return found
 
 
 def _change(study: Study, signoff: SignOff, signed: SignedFigure, figure: Aadt) -> str:
-    is_newly_provisional = figure.grade == PROVISIONAL_GRADE != signed.grade
+    is_newly_provisional = figure.grade == PROVISIONAL_GRADE and signed.grade != PROVISIONAL_GRADE
     if figure.aadt == signed.aadt and not is_newly_provisional:
         return ""
     if figure.grade == NO_GRADE:

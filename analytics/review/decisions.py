@@ -46,6 +46,11 @@ class Decision:
         if self.measure and self.value is not None:
             raise InputError(f"A typed count goes with faulty counts, and this decision is about the {self.measure}.")
 
+    @property
+    def effect(self) -> tuple:
+        """All that bears on a site's figures. Sign-offs store a hash of it, so its form must not change."""
+        return sorted(self.span.members), self.span.start, self.span.end, self.verdict, self.value, self.measure
+
 
 def cause_to_record(verdict: str, suggested: str) -> str:
     """Return the suggested cause if the verdict bears it out, and else none.

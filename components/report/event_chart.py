@@ -69,9 +69,8 @@ def _count_panel(counts: SiteCounts, row: ReviewRow, period: Period, cleaned: Cl
     days = days_to_draw(counts, period)
     has_history = not (days or is_faulty or is_brief(counts))
     # A total is missing wherever one lane is.
-    is_complete = (np.isnan(counts.values[intervals]) & counts.in_service[intervals])[
-        :, columns
-    ].mean() <= _MOST_MISSING
+    is_missing = np.isnan(counts.values[intervals]) & counts.in_service[intervals]
+    is_complete = is_missing[:, columns].mean() <= _MOST_MISSING
     if has_history and is_complete and row.event and not row.event.lanes_concerned and len(columns) > 1:
         return _totals_panel(counts, row.extent.directions, intervals)
     has_bands = has_history and intervals.stop - intervals.start <= _MOST_INTERVALS

@@ -86,11 +86,11 @@ def _show(view: View, _part_id: str) -> tuple[dict | None, Component, Component]
         return None, None, notice(str(reason))
     left_off = {stray.site for stray in stray_positions(sites)}
     positions = {site.name: site.position for site in sites if site.position and site.name not in left_off}
+    when = _same_time(view)
     drawn = None
     if positions:
         figure = site_map(shown.marks, positions, shown.title, shown.hint)
-        drawn = {"figure": figure, "token": remember_shown("", with_scale(figure)), "when": _same_time(view)}
-    when = _same_time(view)
+        drawn = {"figure": figure, "token": remember_shown("", with_scale(figure)), "when": when}
     rows = [[link(mark.site, "/", site=mark.site, **when), mark.value] for mark in shown.marks[:_MOST_LISTED]]
     more = html.P(f"The first {len(rows)} are listed.", className="hint") if len(rows) < len(shown.marks) else None
     return drawn, choice, [table(["Site", shown.heading], rows), more]
