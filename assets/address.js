@@ -32,7 +32,7 @@
   }
 
   function rebuildPage() {
-    lanewatch.set("address", { data: newVisit() });
+    lanewatch.set("asked-address", { data: newVisit() });
   }
 
   function go(changes, path) {

@@ -18,7 +18,7 @@
 
   function fit(holder) {
     const plot = holder.firstElementChild;
-    if (!plot?.layout || !holder.clientWidth) return;
+    if (!plot?.layout || !holder.clientWidth || !holder.clientHeight) return;
     const size = sizeIn(holder, plot);
     if (size.width !== plot.layout.width || size.height !== plot.layout.height) Plotly.relayout(plot, size);
   }

@@ -3,6 +3,8 @@
   const { address, charts, element, say, set } = lanewatch;
   // By each chart's id: what was last asked for.
   const latest = {};
+  // The visit of the page that last asked for a chart.
+  let pageVisit = null;
   // The scatterplot waits for this, since the timelines are what the reader is looking at.
   let timelinesDrawn = Promise.resolve();
 
@@ -10,13 +12,13 @@
   let early = {};
   const REST_MS = 40;
   let restTimer = null;
-  const keyOf = (saved, values) => JSON.stringify([address.current().visit, saved, values]);
+  const keyOf = (saved, values) => JSON.stringify([pageVisit, saved, values]);
 
   // Ask for a chart, and return the answer once it is drawn; or nothing, if it is no longer wanted.
   async function show(id, saved, values, handlers, after) {
-    const { visit } = address.current();
+    const visit = pageVisit;
     const key = keyOf(saved, values);
-    if (latest[id]?.key === key) return null;
+    if (!address.isCurrent(visit) || latest[id]?.key === key) return null;
     latest[id] = { key, saved, values };
     try {
       const [text] = await Promise.all([early.key === key ? early.answer : charts.fetch(id, values), after]);
@@ -51,6 +53,7 @@
     clearTimeout(restTimer);
     if (!values) return;
     restTimer = setTimeout(() => {
+      if (!address.isCurrent(pageVisit)) return;
       early = { key: keyOf(latest["lanes-timelines"].saved, values), answer: charts.fetch("lanes-timelines", values) };
       // A failure is reported if this zoom is the one that is made.
       early.answer.catch(() => {});
@@ -64,7 +67,7 @@
     const { saved } = latest["lanes-timelines"];
     // Plotly has moved the axis, so the chart is drawn again even if the state is as it was.
     latest["lanes-timelines"].key = null;
-    drawTimelines(saved, state, ...choices);
+    drawTimelines({ visit: pageVisit }, saved, state, ...choices);
     timelinesDrawn.then(() => {
       if (latest["lanes-timelines"].values[0] === state) set("lanes-state", { data: state });
     });
@@ -80,12 +83,14 @@
     await new Promise(charts.afterPaint);
   }
 
-  function drawTimelines(saved, ...values) {
+  function drawTimelines({ visit }, saved, ...values) {
+    pageVisit = visit;
     timelinesDrawn = Promise.all([timelinesDrawn, showTimelines(saved, values)]).then(() => {});
     return dash_clientside.no_update;
   }
 
-  function drawScatter(saved, ...values) {
+  function drawScatter({ visit }, saved, ...values) {
+    pageVisit = visit;
     const handlers = { plotly_click: ({ points }) => report(points[0].customdata, false) };
     // Dash may call this one first.
     const after = new Promise((resolve) => setTimeout(resolve)).then(() => timelinesDrawn);

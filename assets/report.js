@@ -5,10 +5,9 @@
   const PAUSE_MS = 500;
   let timer = null;
 
-  // Dash calls this with the two lists at each change.
-  function noteTicks([kept, presented], [options]) {
+  // Dash calls this at each change, with the two lists and the page's address.
+  function noteTicks([kept, presented], [options], { visit }) {
     if (!options) return;
-    const { visit } = address.current();
     const offered = options.map(({ value }) => value);
     const chosen = { leftOut: offered.filter((value) => !kept.includes(value)), presented };
     clearTimeout(timer);

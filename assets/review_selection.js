@@ -76,6 +76,8 @@
   async function receive(data, { query }) {
     if (!data || !address.isCurrent(data.visit)) return;
     const grid = await dash_ag_grid.getApiAsync("review-table");
+    // The wait for the grid can outlast this visit, and end after the next one's.
+    if (!address.isCurrent(data.visit)) return;
     const isNewVisit = review.data?.visit !== data.visit;
     if (!isNewVisit && data.revision < review.data.revision) return;
     if (review.grid !== grid) {

@@ -51,7 +51,7 @@ def _layout() -> Component:
         html.Main(notice("Loading…"), id="page"),
         dbc.Toast(id="message", header="Lanewatch", is_open=False, dismissable=True, className="message"),
         # The URL, as assets/address.js hands it over.
-        dcc.Store(id="address"),
+        dcc.Store(id="asked-address"),
         # These two get a new value after each change, so that whatever depends on it is drawn again.
         dcc.Store(id="settings-saved"),
         dcc.Store(id="log-changed"),
@@ -100,16 +100,18 @@ def register(app: dash.Dash, app_state: AppState) -> None:
         page.register(app, app_state)
     page_titles = {path: page.TITLE for path, page in PAGES.items()}
 
-    app.clientside_callback("() => lanewatch.address.newVisit()", Output("address", "data"), Input("shell", "id"))
+    app.clientside_callback("() => lanewatch.address.newVisit()", Output("asked-address", "data"), Input("shell", "id"))
     app.clientside_callback(
         "(asked) => asked.go ? lanewatch.address.go(asked.go, asked.path) : lanewatch.address.afterChange({})",
         Input("redraw", "data"),
         prevent_initial_call=True,
     )
 
-    @app.callback(Output("page", "children"), *bar.OUTPUTS, Input("address", "data"), prevent_initial_call=True)
+    @app.callback(Output("page", "children"), *bar.OUTPUTS, Input("asked-address", "data"), prevent_initial_call=True)
     def show_page(address: Mapping) -> tuple:
         view = View.of(app_state.study, address)
+        # A page's callbacks read its own copy of the address, since they may still run while the next page loads.
+        own_address = dcc.Store(id="address", data=dict(address))
         # The key makes React build the page anew, so that no control keeps the last site's value.
-        page = html.Div(_page(view), key=str(view.visit), className="page")
+        page = html.Div([_page(view), own_address], key=str(view.visit), className="page")
         return page, *bar.contents(view, page_titles)

@@ -1,8 +1,8 @@
 """A part of a page that may take a while: it shows progress, and can be cancelled.
 
 The work runs as a job on the server, and the browser polls for it. Dash keeps only the answer to a callback's newest
-request, and requests may reach the server in any order. So a request never relies on an earlier one: it carries the
-inputs that it wants, and is answered only from a job that was started for those inputs.
+request, and requests may reach the server in any order. So a request never relies on an earlier one: it carries its
+visit and the inputs that it wants, and is answered only from a job that was started for both.
 """
 
 import threading
@@ -50,7 +50,7 @@ class _Request(NamedTuple):
 
 
 class _JobFinder:
-    """Gives each request a job that was started for its inputs."""
+    """Gives each request a job that was started for its visit and inputs."""
 
     def __init__(self, jobs: Jobs) -> None:
         self._jobs = jobs
@@ -65,7 +65,7 @@ class _JobFinder:
                 started_for = self._started_for[job]
                 if request.visit < started_for.visit:
                     return None
-                if request.input_values == started_for.input_values and not restart:
+                if request == started_for and not restart:
                     return job
             self._jobs.start(slot, work)
             job = self._jobs.latest(slot)

@@ -51,7 +51,7 @@ def page(browser, server):
             problems.append(request.url)
 
     page = browser.new_page(viewport={"width": 1366, "height": 768})
-    page.on("pageerror", problems.append)
+    page.on("pageerror", lambda error: problems.append(error.stack))
     page.on("request", check_is_local)
     yield page
     page.context.close()

@@ -1,4 +1,7 @@
-"""What is typed while a page is loading must count. Each test holds requests back to force one order of events."""
+"""What is typed while a page is loading must count, and a late answer for the last page must not.
+
+Each test holds something back to force one order of events.
+"""
 
 import re
 
@@ -44,8 +47,16 @@ def asks_for_page(body):
     return "page.children" in body["output"]
 
 
+def asks_for_rows(body):
+    return "review-rows.data" in body["output"]
+
+
 def asks_for_rows_after_a_save(body):
-    return "review-rows.data" in body["output"] and "settings-saved.data" in body["changedPropIds"]
+    return asks_for_rows(body) and "settings-saved.data" in body["changedPropIds"]
+
+
+def is_answer_with_rows(response):
+    return "_dash-update-component" in response.url and asks_for_rows(response.request.post_data_json)
 
 
 @pytest.fixture
@@ -138,3 +149,62 @@ def test_a_site_chosen_and_taken_back_while_it_loads_is_not_shown(page, two_site
         page.get_by_role("option", name=name, exact=True).click()
         expect(page).to_have_url(f"{two_sites}/?site={name}")
     held.release()
+
+
+def test_rows_that_waited_for_the_table_do_not_replace_those_of_a_later_page(page, server):
+    page.goto(server.start(*WARREN) + "/?method=volume")
+    expect(progress(page)).to_contain_text("decisions made")
+    # The table's script loads late, and the earliest to wait for it may be the last to hear.
+    page.evaluate("""() => {
+      window.grids = dash_ag_grid;
+      window.waiting = [];
+      const getApiAsync = (id) => new Promise((resolve) => waiting.push(() => resolve(grids.getApiAsync(id))));
+      window.dash_ag_grid = { ...grids, getApiAsync };
+    }""")
+    for count in (1, 2):
+        page.locator("#pages").get_by_role("link", name="Review").click()
+        page.wait_for_function(f"waiting.length === {count}")
+    page.evaluate("waiting[1]()")
+    expect(page.locator("#review-state")).to_have_text("open")
+    page.evaluate("waiting[0](); window.dash_ag_grid = grids; null")
+    page.wait_for_timeout(100)
+    page.keyboard.press("a")
+    expect(progress(page)).to_contain_text("· 1 of")
+
+
+def test_rows_asked_for_while_review_is_being_left_cannot_be_decided_from_the_next_page(loaded_review, server):
+    page = loaded_review
+    held = HeldRequests(page, asks_for_page)
+    page.locator("#pages").get_by_role("link", name="Sites").click()
+    held.wait_for(1)
+    # What happens a moment after each decision.
+    with page.expect_response(is_answer_with_rows):
+        page.evaluate("lanewatch.set('log-changed', {data: 1})")
+    page.wait_for_timeout(500)
+    held.release()
+    expect(page.locator("#sites-table")).to_be_visible()
+    page.keyboard.press("a")
+    page.wait_for_timeout(500)
+    assert server.decisions() == []
+
+
+def test_a_poll_that_overtakes_a_new_pages_request_is_not_answered_with_the_last_pages_rows(loaded_review):
+    page = loaded_review
+    held = HeldRequests(page, lambda body: asks_for_rows(body) and not body["changedPropIds"])
+    page.locator("#pages").get_by_role("link", name="Review").click()
+    held.wait_for(1)
+    page.evaluate("lanewatch.set('review-scan-poll', {n_intervals: 1000, max_intervals: 1001})")
+    expect(progress(page)).to_contain_text("decisions made")
+    held.release()
+
+
+def test_a_chart_asked_for_while_lanes_is_being_built_again_is_drawn_on_the_new_page(page, server):
+    page.goto(server.start(*WARREN) + "/lanes")
+    expect(page.locator("#lanes-timelines .main-svg").first).to_be_visible()
+    held = HeldRequests(page, asks_for_page)
+    page.locator("#pages").get_by_role("link", name="Lanes").click()
+    held.wait_for(1)
+    page.evaluate("document.getElementById('loaded').dataset.left = ''; lanewatch.set('settings-saved', {data: 1})")
+    page.wait_for_timeout(1000)
+    held.release()
+    expect(page.locator("#loaded:not([data-left]) #lanes-timelines .main-svg").first).to_be_visible()

@@ -122,17 +122,18 @@ def register(app: dash.Dash, app_state: AppState) -> None:
     register_live_chart(app, app_state, "lanes-timelines", _timelines)
     register_live_chart(app, app_state, "lanes-scatter", _scatter)
     state = Input("lanes-state", "data")
+    address = Input("address", "data")
     saved = Input("settings-saved", "data")
     # Dash calls back on a new page only if there is an output. These are never written.
     app.clientside_callback(
         "(...values) => lanewatch.lanes.drawTimelines(...values)",
         Output("lanes-timelines", "title"),
-        [saved, state, *(Input(f"lanes-{name}", "value") for name in ("counts", "shares", "with"))],
+        [address, saved, state, *(Input(f"lanes-{name}", "value") for name in ("counts", "shares", "with"))],
     )
     app.clientside_callback(
         "(...values) => lanewatch.lanes.drawScatter(...values)",
         Output("lanes-scatter", "title"),
-        [saved, state, *(Input(f"lanes-{name}", "value") for name in ("x", "y", "measure"))],
+        [address, saved, state, *(Input(f"lanes-{name}", "value") for name in ("x", "y", "measure"))],
     )
     # The choice goes into the URL without building the page again, which would lose the zoom.
     app.clientside_callback(

@@ -117,9 +117,10 @@ def register(app: dash.Dash, app_state: AppState) -> None:
     )
 
     app.clientside_callback(
-        "(ticked, options) => lanewatch.report.noteTicks(ticked, options)",
+        "(...values) => lanewatch.report.noteTicks(...values)",
         Input({"report-ticks": ALL}, "value"),
         State({"report-ticks": ALL}, "options"),
+        State("address", "data"),
         prevent_initial_call=True,
     )
 
