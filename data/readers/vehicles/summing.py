@@ -36,7 +36,8 @@ def vehicle_part(table: Table, layout: Layout, options: ReadOptions, notes: list
     """Return a row for each lane and interval from the first vehicle to the last."""
     # Any column of numbers shows that a row with no readable date was meant as a vehicle.
     speed_column = layout.series[NO_COLUMN].measures.get(SPEED)
-    dated = replace(layout, series=dict.fromkeys([speed_column or len(table.headers) - 1], layout.series[NO_COLUMN]))
+    number_column = len(table.headers) - 1 if speed_column is None else speed_column
+    dated = replace(layout, series={number_column: layout.series[NO_COLUMN]})
     stamps, usable = read_stamps(table, dated, options, notes)
     names, usable = read_names(table, dated, options, usable, notes)
     if not usable.any():
