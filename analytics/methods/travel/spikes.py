@@ -110,8 +110,10 @@ def _run(series: SiteSeries, settings: Settings, site_context: SiteContext) -> F
             continue
         signed_score, medians = hampel(values, settings.window)
         score = np.abs(signed_score)
-        cutoff = settings.threshold_or(THRESHOLD).cutoff(score, 1)
-        flag = score > cutoff
+        threshold = settings.threshold_or(THRESHOLD)
+        cutoff = threshold.cutoff(score, 1)
+        # The note's rule is "more than t". A top share's cut-off is itself one of the values to flag.
+        flag = (score >= cutoff) & (score > 0) if threshold.kind == "top" else score > cutoff
         scores.append(Scores(direction, pd.Series(score, series.times), pd.Series(flag, series.times), cutoff, lane))
         for run in runs(flag):
             span = Span.of(series.site, direction, lanes, *series.period(run))

@@ -50,6 +50,12 @@ def test_a_window_with_no_spread_flags_only_the_spike():
     assert np.flatnonzero(np.abs(hampel(values, 7)[0]) > 2).tolist() == [20]
 
 
+def test_a_top_share_flags_that_many_values():
+    values = steady(0, length=1000)
+    [scores] = METHODS["hampel"].run(segment(values), Settings.parse({"threshold": "top:0.1%"})).scores
+    assert scores.flag.sum() == 1
+
+
 def test_a_spike_s_evidence_holds_its_value_and_the_median():
     values = np.full(30, 60.0)
     values[20] = 200
