@@ -24,6 +24,12 @@ def site_of(lanes, name="A", start=START, freq="h", timezone=None):
     return SiteCounts.from_table(name, table, timezone)
 
 
+def one_unnamed_direction(counts):
+    """The northbound lanes alone, as a file that names no direction gives them."""
+    lanes = {f" {counts.lanes[column].name}": counts.values[:, column] for column in counts.columns("N")}
+    return site_of(lanes, counts.site, counts.start)
+
+
 def span(first, last, direction="N", lanes="", site="A"):
     return Span.of(site, direction, tuple(lanes.split()), hour(first), hour(last))
 

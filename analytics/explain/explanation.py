@@ -63,6 +63,7 @@ def explained(counts: SiteCounts, span: Span, method: str, score: float, calenda
         cause=explanation.cause,
         suggestion=explanation.suggestion,
         pattern=pattern_of(counts, by_direction),
+        site_directions=len(counts.directions),
     )
 
 

@@ -86,10 +86,7 @@ def _comparable_change(event: Event) -> float:
     """Return the site's change in traffic, as a share; 0 if there is none that other sites could be compared with."""
     if event.measure or event.span.duration > _LONGEST_EVENT or event.cause in ("lasting_change", "clock_shift"):
         return 0
-    # The pattern holds shares of each direction's traffic, and the whole site is taken to have two directions.
-    directions = 1 if event.span.direction else 2
-    change = sum(event.pattern) / directions
-    return change if abs(change) >= _LEAST_CHANGE else 0
+    return event.change if abs(event.change) >= _LEAST_CHANGE else 0
 
 
 def _with_other_sites(event: Event, site: SiteSummary, traffic: _HourlyTraffic) -> Event:

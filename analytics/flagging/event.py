@@ -78,6 +78,13 @@ class Event:
     measure: str = ""
     # The queue's events with the same non-empty value are one matter, and take one decision.
     group: str = ""
+    # How many directions the site has. Lanes with no named direction are one.
+    site_directions: int = 2
+
+    @property
+    def change(self) -> float:
+        """The change in the traffic of the span's direction, or of the whole site, as a share: -0.3 for 30% fewer."""
+        return sum(self.pattern) / (1 if self.span.direction else self.site_directions)
 
     @property
     def evidence(self) -> str:

@@ -129,14 +129,7 @@ def _fewest_members(event: Event) -> int:
 def _is_surge_or_closure(event: Event) -> bool:
     if not event.pattern or event.span.duration > _LONGEST_OCCURRENCE:
         return False
-    # The pattern holds shares of each direction's traffic, so the most that one direction can lose is 1.
-    return event.cause == "surge" or (
-        event.cause == "all_lanes_low" and sum(event.pattern) <= -_CLOSED_FROM * _directions(event)
-    )
-
-
-def _directions(event: Event) -> int:
-    return 1 if event.span.direction or len(event.pattern) == 1 else 2
+    return event.cause == "surge" or (event.cause == "all_lanes_low" and event.change <= -_CLOSED_FROM)
 
 
 def _alike_at_one_site(events: Sequence[Event]) -> np.ndarray:

@@ -218,4 +218,5 @@ def _as_event(counts: SiteCounts, direction: str, change: _Change, volumes: np.n
         cause=cause,
         suggestion=suggestion,
         pattern=pattern_of(counts, [comparison]),
+        site_directions=len(counts.directions),
     )

@@ -49,7 +49,7 @@ def detect(name: str, series: DailySeries, settings: Settings, site_context: Sit
     known = totals[~np.isnan(totals)]
     if len(known) < FEWEST_DAYS:
         raise CannotRun(
-            f"Only {counted(len(known), 'day')} are at least {NEARLY_WHOLE:.0%} counted, and {FEWEST_DAYS} are needed."
+            f"It has {counted(len(known), 'day')} at least {NEARLY_WHOLE:.0%} counted, and {FEWEST_DAYS} are needed."
         )
     if not np.ptp(known):
         raise CannotRun(f"The total is {known[0]:,.0f} on every day.")

@@ -59,7 +59,7 @@ def _is_symptom(counts: SiteCounts, event: Event, fault: Event) -> bool:
 
 def _compared_with_typical(counts: SiteCounts, event: Event) -> Event:
     by_direction = comparisons(counts, event.span, typical_counts(counts))
-    event = replace(event, pattern=pattern_of(counts, by_direction))
+    event = replace(event, pattern=pattern_of(counts, by_direction), site_directions=len(counts.directions))
     return _as_closure_if_traffic_moved(event, by_direction[0]) if event.kind == "zero_run" else event
 
 

@@ -8,7 +8,7 @@ from analytics.registry import METHODS
 from analytics.review import group_title, with_network_groups, with_site_groups
 from analytics.settings import Settings
 from data.demo.traffic import ordinary_site
-from tests.samples import changed, event
+from tests.samples import changed, event, one_unnamed_direction
 
 
 def surge(day, hour=20, hours=2, pattern=(0.5, 0.5, 0, 0)):
@@ -55,6 +55,15 @@ def test_closures_are_grouped_and_lesser_drops_are_not():
 
     assert all(groups(drops(0.95)))
     assert not any(groups(drops(0.4)))
+
+
+def test_closures_are_grouped_at_a_site_whose_lanes_have_no_direction(ordinary):
+    counts = one_unnamed_direction(ordinary)
+    for day in ("2025-02-04", "2025-05-14", "2025-09-18"):
+        counts = changed(counts, f"{day} 10:00", 4, lambda block: block * 0.08, direction="")
+    closures = queue(counts)
+    assert len(closures) == 3
+    assert all(groups(closures))
 
 
 def test_a_counters_outages_are_one_group_apart_from_its_stuck_values(ordinary):

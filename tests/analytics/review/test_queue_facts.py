@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from analytics.baseline import summarise_site
-from analytics.counts import DAY, HOUR, YEAR_END, Calendar, Lane
+from analytics.counts import DAY, HOUR, YEAR_END, Calendar, Lane, Span
 from analytics.explain import Comparison, diagnose, explained, holidays_of, with_network_evidence
 from analytics.explain.lane_facts import AllDirectionsChanged, Traffic
 from analytics.explain.other_sites import OtherSites
@@ -17,7 +17,7 @@ from analytics.methods.rules.site import ClockShift, SwappedDirections
 from analytics.registry import METHODS
 from analytics.review.incidents import SegmentsSlowed, join_incidents
 from data.demo.traffic import ordinary_site
-from tests.samples import changed, event
+from tests.samples import changed, event, one_unnamed_direction
 
 START = pd.Timestamp("2025-06-10 05:00")
 N1 = Lane("N", "1")
@@ -138,6 +138,18 @@ def test_other_sites_are_named():
     [low] = with_network_evidence(events_of(here), summarise_site(here), others)
     assert (low.facts[-1], low.network) == (OtherSites("low", ("Low too",), ("As usual",)), "low")
     assert low.evidence.endswith("1 of 2 other sites was low too.")
+
+
+def test_a_small_drop_is_compared_with_other_sites_where_the_lanes_have_no_direction():
+    def site(name, seed):
+        counts = one_unnamed_direction(ordinary_site(name, seed, days=56))
+        return changed(counts, "2025-02-04 06:00", 14, lambda block: block * 0.87, direction="")
+
+    here = site("Here", 1)
+    span = Span.of("Here", "", (), pd.Timestamp("2025-02-04 06:00"), pd.Timestamp("2025-02-04 20:00"))
+    drop = explained(here, span, "volume", 5, Calendar())
+    [low] = with_network_evidence([drop], summarise_site(here), [summarise_site(site("Low too", 2))])
+    assert low.network == "low"
 
 
 def test_an_incident_keeps_each_segments_delay():

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analytics.counts import CLASSES, SPEED
+from analytics.counts import CLASSES, KM_A_MILE, SPEED
 from analytics.methods.rules.measures.readings import Fault, LaneReadings
 from analytics.methods.rules.measures.speeds import FEWEST_FOR_A_SPEED
 from analytics.methods.rules.measures.steps import odd_stretches, stepped_rows
@@ -40,7 +40,6 @@ _MOVED_TOO = 1 / 3
 _LEAST_TRAFFIC = 0.4
 # No lane flows freely at under this, in km/h.
 _CRAWL = 12
-_KMH_IN_MPH = 1.609
 _NEAR_MPH = np.log(1.08)
 _EITHER_LANE = "Either lane could be the wrong one."
 
@@ -193,5 +192,5 @@ def _has_wrong_classes(readings: LaneReadings, rows: slice) -> bool:
 
 
 def _unit_caveat(log_ratio: float) -> str:
-    is_like_mph = abs(abs(log_ratio) - np.log(_KMH_IN_MPH)) < _NEAR_MPH
+    is_like_mph = abs(abs(log_ratio) - np.log(KM_A_MILE)) < _NEAR_MPH
     return "The two differ as mph and km/h do." if is_like_mph else ""
