@@ -14,6 +14,11 @@
   let restTimer = null;
   const keyOf = (saved, values) => JSON.stringify([pageVisit, saved, values]);
 
+  function showTimelineWords({ remarks, events }) {
+    document.getElementById("lanes-remarks").replaceChildren(...remarks.map((text) => element("div", "", text)));
+    for (const [method, number] of Object.entries(events)) lanewatch.showEventsFound(number, method);
+  }
+
   // Ask for a chart, and return the answer once it is drawn; or nothing, if it is no longer wanted.
   async function show(id, saved, values, handlers, after) {
     const visit = pageVisit;
@@ -26,6 +31,8 @@
       if (latest[id].key !== key || !holder || !address.isCurrent(visit)) return null;
       if (early.key === key) early = {};
       const answer = JSON.parse(text);
+      // Words can take room from the chart, which would have to be drawn again if they came after it.
+      if (id === "lanes-timelines") showTimelineWords(answer);
       charts.draw(holder, answer.figure, handlers);
       const addToReport = document.getElementById(`${id}-add`);
       addToReport.hidden = !answer.figure.data.length;
@@ -77,10 +84,7 @@
     const pick = ({ points }) => report(points[0].x, true);
     const handlers = { plotly_relayouting: askEarly, plotly_relayout: zoom, plotly_click: pick };
     const answer = await show("lanes-timelines", saved, values, handlers);
-    if (!answer) return;
-    document.getElementById("lanes-remarks").replaceChildren(...answer.remarks.map((text) => element("div", "", text)));
-    for (const [method, number] of Object.entries(answer.events)) lanewatch.showEventsFound(number, method);
-    await new Promise(charts.afterPaint);
+    if (answer) await new Promise(charts.afterPaint);
   }
 
   function drawTimelines({ visit }, saved, ...values) {

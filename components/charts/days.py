@@ -12,7 +12,7 @@ from analytics.explain import LogEntry
 from analytics.methods.daily import KIND_LABELS, DailyResult, autocorrelations
 from analytics.numerics import NINETY_PERCENT_WIDTH
 from components.charts.timelines import Panel, Period, timelines
-from components.charts.traces import band, line
+from components.charts.traces import area, band, line
 from components.shared.theme import (
     ACCENT,
     INK,
@@ -67,20 +67,20 @@ def totals_chart(series: DailySeries, result: DailyResult, period: Period, marks
         _replacements(series, result),
         *_event_markers(series, result),
     ]
-    residuals = {
-        "type": "bar",
-        "name": "Error",
-        "x": stamps(days + _NOON),
-        "y": numbers(result.residuals),
-        "marker": {"color": MUTED},
-        "showlegend": False,
-    }
     hint = "19 days in 20 should lie in the band"
     panels = [
         Panel(f"Daily totals, {series.label}", hint, "vehicles / day", traces, weight=3),
-        Panel("Errors", "what the method leaves unexplained", "deviations", [residuals]),
+        Panel("Errors", "what the method leaves unexplained", "deviations", _error_bars(days, result.residuals)),
     ]
     return timelines(panels, period, marks=marks, hovermode="closest")
+
+
+def _error_bars(days: pd.DatetimeIndex, residuals: np.ndarray) -> list[Trace]:
+    """Return the errors as one stepped area, which is far quicker to draw than a bar for each day."""
+    bars = area(days, np.zeros(len(days)), residuals, DAY, MUTED)
+    # A filled area cannot show a value on hover, so an invisible line has them.
+    hover_line = line(days, residuals, DAY, "Error", MUTED, decimals=2, showlegend=False, mode="lines", opacity=0)
+    return [bars, hover_line]
 
 
 def _replacements(series: DailySeries, result: DailyResult) -> Trace:

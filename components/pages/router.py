@@ -28,10 +28,14 @@ PAGES: dict[str, ModuleType] = {
     "/report": report,
     "/accuracy": accuracy,
 }
-# Dash's own page, with a language for screen readers.
+# Dash's own page, with a language for screen readers. The icon is in it, since a browser asks for a linked one again
+# whenever the address changes, as it does with each selected event.
 INDEX_PAGE = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title>{%favicon%}{%css%}</head>
+<head>{%metas%}<title>{%title%}</title>{%css%}
+<link rel="icon" href="data:image/svg+xml,<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 16 16'>
+<rect width='16' height='16' rx='3' fill='%231f5f99'/>
+<path d='M4 2v12M12 2v12M8 2v3m0 2v2m0 2v3' stroke='white' stroke-width='1.5'/></svg>"></head>
 <body>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
 </html>"""
 

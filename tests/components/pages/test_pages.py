@@ -7,10 +7,12 @@ import pytest
 from plotly.io.json import to_json_plotly
 
 from analytics.errors import InputError
+from components.charts.days import totals_chart
 from components.charts.network_days import network_heat_map
 from components.charts.site_map import Kind, Mark, site_map
 from components.pages.accuracy import filling, stability
 from components.pages.days import peaks, profiles, totals
+from components.pages.days.daily_results import chosen_series, daily_result
 from components.pages.lanes import around_event, distributions, thresholds
 from components.pages.lanes.timeline_charts import lane_timelines
 from components.pages.lanes.window import Window
@@ -141,3 +143,16 @@ def test_a_long_event_s_evidence_is_drawn_by_days_with_its_estimates(workspace, 
     [estimates] = [trace["y"] for trace in chart["data"] if trace.get("name") == "Estimate"]
     true = ordinary.table["N", "2"]["2025-03-03":"2025-05-01"].sum()
     assert sum(filter(None, estimates)) == pytest.approx(true, rel=0.05)
+
+
+def test_a_missing_day_has_no_error_in_the_chart_of_daily_totals(workspace, ordinary):
+    counts = changed(ordinary, "2025-03-01", 24, lambda block: block * np.nan)
+    import_reading(workspace, Reading([counts]))
+    view = View.of(Study(workspace), {"path": "/days"})
+    series = chosen_series(view, "arima")
+    result = daily_result(view, "arima", series)
+    traces = totals_chart(series, result, view.period, ())["data"]
+    [errors] = [trace for trace in traces if trace.get("name") == "Error"]
+    by_day = dict(zip(errors["x"], errors["y"], strict=True))
+    assert by_day["2025-03-01T00:00"] is None
+    assert by_day["2025-06-10T00:00"] == round(result.residuals[series.days.get_loc("2025-06-10")], 2)
