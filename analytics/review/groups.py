@@ -14,7 +14,7 @@ Each member is compared with the group's most typical event, never only with its
 away from what it shows. An event that is like no other stays alone.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -52,7 +52,8 @@ _MOST_HOLIDAY_NAMES = 2
 
 def with_site_groups(events: Sequence[Event]) -> tuple[Event, ...]:
     """Return one site's events, with the same `group` on those that recur there."""
-    candidates = [event for event in events if not _is_shared(event)]
+    # A queue that other sites echo is still one of this site's queues, unless a group across sites takes it.
+    candidates = [event for event in events if not _is_shared(event) or (event.cause != "holiday" and _matter(event))]
     by_matter: dict[Hashable, list[Event]] = defaultdict(list)
     for event in candidates:
         if matter := _matter(event):
@@ -79,7 +80,13 @@ def with_network_groups(events_by_site: Mapping[str, Sequence[Event]]) -> dict[s
     for at_one_time in _overlapping(shared):
         groups += _gathered(at_one_time, _alike_across_sites(at_one_time), fewest=2)
     names = _names([members for members in groups if _is_across_sites(members)])
-    return {site: _named(events, names) for site, events in events_by_site.items()}
+    regrouped = {site: _named(events, names) for site, events in events_by_site.items()}
+    # These groups may have taken all but one of the events in a site's own group.
+    sizes = Counter(event.group for events in regrouped.values() for event in events)
+    return {
+        site: tuple(replace(event, group="") if event.group and sizes[event.group] == 1 else event for event in events)
+        for site, events in regrouped.items()
+    }
 
 
 def _is_across_sites(members: Sequence[Event]) -> bool:

@@ -2,7 +2,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from analytics.counts import Calendar
+from analytics.counts import Calendar, Lane
+from analytics.explain import SpeedComparison
 from analytics.method import SiteContext
 from analytics.registry import METHODS
 from analytics.review import group_title, with_network_groups, with_site_groups
@@ -64,6 +65,26 @@ def test_closures_are_grouped_at_a_site_whose_lanes_have_no_direction(ordinary):
     closures = queue(counts)
     assert len(closures) == 3
     assert all(groups(closures))
+
+
+def slowed(site, day, network=""):
+    speed = SpeedComparison("speed", (Lane("N", "1"),), 40, 100, 0.4, is_whole_direction=True, with_direction=False)
+    return replace(low(site, 24 * day + 8, 24 * day + 10, "congestion", network), facts=(speed,))
+
+
+def test_a_queue_that_other_sites_only_echo_stays_with_its_sites_queues():
+    at_a = with_site_groups([slowed("A", 1), slowed("A", 9, "low"), slowed("A", 30)])
+    assert [each.group for each in with_network_groups({"A": at_a})["A"]] == ["A congestion 2021-03-02T08:00"] * 3
+
+
+def test_queues_that_two_sites_had_together_leave_their_sites_group():
+    together = [(9, "low"), (30, "low")]
+    at_a = with_site_groups([slowed("A", *when) for when in [(1, ""), *together]])
+    at_b = with_site_groups([slowed("B", *when) for when in together])
+    grouped = with_network_groups({"A": at_a, "B": at_b})
+    storms = ["network congestion 2021-03-10T08:00", "network congestion 2021-03-31T08:00"]
+    assert [each.group for each in grouped["A"]] == ["", *storms]
+    assert [each.group for each in grouped["B"]] == storms
 
 
 def test_a_counters_outages_are_one_group_apart_from_its_stuck_values(ordinary):
