@@ -31,7 +31,18 @@ from data.workspace import (
     undo_change,
 )
 
-_HISTORY_COLUMNS = ["change", "made_at", "action", "site", "outcome", "files", "options", "undone_at"]
+_HISTORY_COLUMNS = [
+    "change",
+    "made_at",
+    "action",
+    "site",
+    "outcome",
+    "files",
+    "options",
+    "undone_at",
+    "made_by",
+    "undone_by",
+]
 
 _which_holds_option = click.option(
     "--overlap",
@@ -46,8 +57,9 @@ def _history_table(changes: Sequence[Change]) -> pd.DataFrame:
     for change in changes:
         files = "; ".join(change.files)
         options = json.dumps(change.options, ensure_ascii=False) if change.options else ""
+        last_cells = (files, options, change.undone_at, change.made_by, change.undone_by)
         for site, outcome in (change.outcomes or {"": change.text}).items():
-            rows.append((change.number, change.made_at, change.action, site, outcome, files, options, change.undone_at))
+            rows.append((change.number, change.made_at, change.action, site, outcome, *last_cells))
     return pd.DataFrame(rows, columns=_HISTORY_COLUMNS).astype({"made_at": "M8[s]", "undone_at": "M8[s]"})
 
 

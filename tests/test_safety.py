@@ -149,6 +149,12 @@ def test_a_workspace_of_every_released_format_opens_whole(fixture, tmp_path, lan
     assert not lanewatch("report", "-o", tmp_path / "report.html").failed
 
 
+def test_imports_from_format_1_are_not_put_down_to_whoever_upgrades(tmp_path, lanewatch):
+    shutil.copytree(FIXTURES / "format_1" / "workspace", tmp_path / "workspace")
+    made_by = pd.read_csv(io.StringIO(lanewatch("history").out), keep_default_na=False).made_by
+    assert set(made_by) == {""}
+
+
 def test_format_2_keeps_its_accounts_links_report_items_and_every_count(tmp_path, lanewatch):
     shutil.copytree(FIXTURES / "format_2" / "workspace", tmp_path / "workspace")
     stored = Workspace(tmp_path / "workspace")

@@ -15,7 +15,7 @@ from analytics.errors import InputError
 from components.server.guesses import MOST_WRONG, WINDOW_SECONDS, Guesses
 from components.server.users import CURRENT_USER, User
 from data.study import Study
-from data.workspace import LEAD, REVIEWER, VIEWER, Account, find_account, read_only, stored_accounts
+from data.workspace import LEAD, REVIEWER, VIEWER, Account, changes_by, find_account, read_only, stored_accounts
 
 PASSWORD_VARIABLE = "LANEWATCH_PASSWORD"
 _SECURITY_HEADERS = [("X-Frame-Options", "SAMEORIGIN"), ("X-Content-Type-Options", "nosniff")]
@@ -139,7 +139,7 @@ def guard(server: flask.Flask, gate: Gate) -> None:
             added.append(("Set-Cookie", dump_cookie(_COOKIE, token, httponly=True, samesite="Lax")))
         earlier = CURRENT_USER.set(user)
         try:
-            with read_only(user.role == VIEWER):
+            with read_only(user.role == VIEWER), changes_by(user.name(user.default_name)):
                 return application(environ, start_with_headers)
         finally:
             CURRENT_USER.reset(earlier)

@@ -1,7 +1,7 @@
 """The folder that holds a user's counts, decisions and settings. docs/workspace.md gives its format.
 
 `store` is the way in. Under it are the database with its migrations, the count files with their `versions`, the
-decision log and the `history`. The other modules work on a `Workspace`:
+decision log and the `history` with its `authors`. The other modules work on a `Workspace`:
 
 - An import: `recalling` reads with the `remembered` options, `matching` finds each site, `import_plan` and `count_plan`
   work out its `changes`, and `importing` stores them.
@@ -21,10 +21,10 @@ from data.workspace.accounts import (
     add_account,
     change_account,
     find_account,
-    login_name,
     remove_account,
     stored_accounts,
 )
+from data.workspace.authors import changes_by, login_name
 from data.workspace.backup import back_up
 from data.workspace.database import ReadOnly, read_only, refuse_if_read_only
 from data.workspace.deciding import OUTSIDE_NOTE, Overruling, Target, decide, decisions_in_force, load_decisions
@@ -84,6 +84,7 @@ __all__ = [
     "apply_merge",
     "back_up",
     "change_account",
+    "changes_by",
     "check_files",
     "database_faults",
     "decide",

@@ -1,6 +1,5 @@
 """The people who may log in to the dashboard. Only a salted hash of each password is kept."""
 
-import getpass
 from typing import NamedTuple
 
 from analytics.errors import InputError
@@ -23,14 +22,6 @@ class Account(NamedTuple):
         from werkzeug.security import check_password_hash
 
         return check_password_hash(self.password_hash, password)
-
-
-def login_name() -> str:
-    """Return the name under which this process runs, if the system has one."""
-    try:
-        return getpass.getuser()
-    except (OSError, KeyError):
-        return ""
 
 
 def _key(name: str) -> str:

@@ -12,6 +12,7 @@ import pandas as pd
 
 from analytics.errors import InputError
 from analytics.wording import listed
+from data.workspace.authors import author
 from data.workspace.database import Database
 from data.workspace.decision_log import now
 from data.workspace.edits import Edit
@@ -26,7 +27,10 @@ EDITS_IN_FORCE = "SELECT edit FROM history WHERE edit IS NOT NULL AND undone_at 
 
 @dataclass(frozen=True)
 class Change:
-    """One entry of the history. `outcomes` says, by each site's present name, what it did there."""
+    """One entry of the history. `outcomes` says, by each site's present name, what it did there.
+
+    `made_by` and `undone_by` are empty if nobody knows.
+    """
 
     number: int
     made_at: pd.Timestamp
@@ -36,6 +40,8 @@ class Change:
     outcomes: Mapping[str, str]
     edit: Edit | None
     undone_at: pd.Timestamp | None
+    made_by: str
+    undone_by: str
 
     @property
     def text(self) -> str:
@@ -75,8 +81,8 @@ def recording(
         assert number
         record = Recording(connection, number)
         yield record
-        entry = (number, action, edit and json.dumps(edit.to_json()), json.dumps(record.for_undo))
-        connection.execute("INSERT INTO history VALUES (?, ?, ?, ?, NULL)", entry)
+        entry = (number, action, edit and json.dumps(edit.to_json()), json.dumps(record.for_undo), author())
+        connection.execute("INSERT INTO history VALUES (?, ?, ?, ?, NULL, ?, '')", entry)
         for identity, (outcome, before) in record.touched.items():
             after = site_state(connection, identity)
             # Details can be long tables, of which a change touches little.
@@ -84,6 +90,11 @@ def recording(
                 before[column], after[column] = step_between(before[column], after[column])
             states = json.dumps(before), json.dumps(after)
             connection.execute("INSERT INTO history_sites VALUES (?, ?, ?, ?, ?)", (number, identity, outcome, *states))
+
+
+def mark_undone(connection: sqlite3.Connection, number: int) -> None:
+    mark = (now().isoformat(), author(), number)
+    connection.execute("UPDATE history SET undone_at = ?, undone_by = ? WHERE id = ?", mark)
 
 
 def past_changes(database: Database, only: int | None = None) -> list[Change]:
@@ -110,6 +121,8 @@ def past_changes(database: Database, only: int | None = None) -> list[Change]:
             outcomes[entry["id"]],
             Edit.from_json(json.loads(entry["edit"])) if entry["edit"] else None,
             pd.Timestamp(entry["undone_at"]) if entry["undone_at"] else None,
+            entry["made_by"],
+            entry["undone_by"],
         )
         for entry in entries
     ]

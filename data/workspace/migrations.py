@@ -89,7 +89,9 @@ CREATE TABLE history (
     action TEXT NOT NULL,
     edit TEXT,
     for_undo TEXT NOT NULL,
-    undone_at TEXT
+    undone_at TEXT,
+    made_by TEXT NOT NULL DEFAULT '',
+    undone_by TEXT NOT NULL DEFAULT ''
 );
 CREATE TABLE history_sites (
     change INTEGER NOT NULL REFERENCES history,
@@ -98,7 +100,7 @@ CREATE TABLE history_sites (
     before TEXT NOT NULL,
     after TEXT NOT NULL
 );
-INSERT INTO history SELECT id, 'import', NULL, '{}', NULL FROM imports;
+INSERT INTO history (id, action, for_undo) SELECT id, 'import', '{}' FROM imports;
 INSERT INTO history_sites
     SELECT import, site, CASE WHEN previous IS NULL THEN 'new site' ELSE 'counts added or replaced' END, '{}', '{}'
     FROM versions

@@ -9,9 +9,8 @@ from typing import Any
 from analytics.counts import tidy_rows
 from analytics.errors import InputError
 from analytics.wording import listed
-from data.workspace.decision_log import now
 from data.workspace.edits import FORGET_NAME, LANE_ACTIONS, MERGE_SITES, RENAME_SITE
-from data.workspace.history import IMPORT, REMOVE_SITE, Change, past_change
+from data.workspace.history import IMPORT, REMOVE_SITE, Change, mark_undone, past_change
 from data.workspace.keyed_rows import is_among, overlaid
 from data.workspace.merging import take_back_merge
 from data.workspace.notices import Notice
@@ -87,7 +86,7 @@ def undo_change(workspace: Workspace, number: int) -> list[Notice]:
             _take_back_name_or_removal(connection, change.action, states)
         revert_settings(connection, for_undo.get("settings", {}))
         refuse_shared_codes(connection)
-        connection.execute("UPDATE history SET undone_at = ? WHERE id = ?", (now().isoformat(), number))
+        mark_undone(connection, number)
     return notices
 
 

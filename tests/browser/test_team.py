@@ -3,8 +3,9 @@ from playwright.sync_api import expect
 
 from data.demo.traffic import ordinary_site
 from data.readers import Reading
-from data.workspace import add_account, import_reading, signoff_record
-from tests.samples import changed
+from data.workspace import add_account, import_reading, past_changes, signoff_record
+from tests.browser.test_sites import choose
+from tests.samples import changed, long_rows, site_of
 
 
 @pytest.fixture
@@ -53,6 +54,21 @@ def test_a_lead_signs_a_reviewer_moves_the_figure_and_a_viewer_sees_both(log_in,
     viewer.click("#site-save")
     expect(viewer.get_by_text("may look at everything, but not change it")).to_be_visible()
     assert [site.name for site in server.workspace.sites()] == ["A"]
+
+
+def test_the_history_names_the_accounts_that_imported_and_undid(log_in, server, write):
+    reviewer = log_in("reviewer", "/sites")
+    choose(reviewer, write(long_rows(site_of({"N 1": [10, 20]}, "B"))))
+    expect(reviewer.locator("#import-preview")).to_contain_text("new site, 2 counts")
+    reviewer.click("#import-confirm")
+    expect(reviewer.locator("h1")).to_have_text("2 sites")
+
+    lead = log_in("lead", "/sites?tab=history")
+    expect(lead.locator("[row-id='2'] [col-id=who]")).to_have_text("The reviewer")
+    lead.click("[data-number='2']")
+    lead.click("#undo-confirm")
+    expect(lead.locator("[row-id='2']")).to_contain_text("Undone")
+    assert past_changes(server.workspace.database)[-1].undone_by == "The lead"
 
 
 def test_two_browsers_that_keep_the_offered_name_undo_only_their_own(page, browser, server):

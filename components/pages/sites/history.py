@@ -19,10 +19,11 @@ _SITES_IN_DIALOG = 8
 _COLUMNS = [
     {"field": "number", "headerName": "No.", "width": 60, "type": "rightAligned"},
     {"field": "when", "width": 140},
+    {"field": "who", "width": 110, "tooltipField": "who"},
     {"field": "what", "flex": 3, "tooltipField": "what"},
     {"field": "outcome", "flex": 4, "tooltipField": "outcome"},
     {"field": "options", "headerName": "Read with", "flex": 2, "tooltipField": "options"},
-    {"field": "undone", "headerName": "", "width": 150, "cellRenderer": "UndoChange"},
+    {"field": "undone", "headerName": "", "width": 150, "cellRenderer": "UndoChange", "tooltipField": "undoer"},
 ]
 
 
@@ -62,10 +63,12 @@ def _record(change: Change) -> dict:
     return {
         "number": change.number,
         "when": f"{change.made_at:%d %b %Y %H:%M}",
+        "who": change.made_by,
         "what": change.text,
         "outcome": many if len(outcomes) > _SITES_NAMED else "; ".join(outcomes),
         "options": flags_text(change.options),
         "undone": f"Undone {change.undone_at:%d %b %Y}" if change.undone_at else "",
+        "undoer": f"Undone by {change.undone_by}" if change.undone_by else "",
     }
 
 

@@ -21,6 +21,16 @@ def test_the_history_lists_each_site_of_each_change(done, lanewatch, file_of):
     assert lanewatch("sites").table.site.tolist() == ["A", "B"]
 
 
+def test_the_history_names_the_login_that_made_a_change_and_the_one_that_undid_it(
+    done, lanewatch, file_of, monkeypatch
+):
+    monkeypatch.setenv("LOGNAME", "importer")
+    done("import", file_of(site_of({"N 1": [1, 2]})))
+    monkeypatch.setenv("LOGNAME", "checker")
+    done("undo", 1)
+    assert lanewatch("history").table[["made_by", "undone_by"]].to_numpy().tolist() == [["importer", "checker"]]
+
+
 def test_an_undo_brings_back_what_was_replaced_and_keeps_what_it_takes(
     done, refused, lanewatch, file_of, values, workspace
 ):
