@@ -10,6 +10,7 @@ from data.readers.clocks import SECONDS_A_DAY
 from data.readers.extract.bad_rows import report_bad_rows
 from data.readers.layout.columns import STAMP_ROLES, Layout
 from data.readers.layout.stamp_cells import date_and_clock, days_after_first
+from data.readers.names import NAME_ROLES
 from data.readers.notes import Choice, Note, lines_text, quoted
 from data.readers.numbers import is_number
 from data.readers.options import ReadOptions
@@ -21,7 +22,9 @@ _PIECE_OF_STAMP = re.compile(r"\d[-/.:]\d")
 _HEADER_OF_END = re.compile(r"^end|end(ing)?$|^he$")  # HE is 'hour ending'
 
 
-def read_stamps(table: Table, layout: Layout, options: ReadOptions, notes: list[Note]) -> tuple[Stamps, np.ndarray]:
+def read_stamps(
+    table: Table, layout: Layout, options: ReadOptions, notes: list[Note], of_vehicles: bool = False
+) -> tuple[Stamps, np.ndarray]:
     """Return the stamps, and which rows have one and are otherwise well formed."""
     date, clock = date_and_clock(table, layout, options)
     stamps = parse_stamps(table.body, date, clock, options.dates, notes)
@@ -29,7 +32,11 @@ def read_stamps(table: Table, layout: Layout, options: ReadOptions, notes: list[
         stamps = replace(stamps, seconds=stamps.seconds + SECONDS_A_DAY * days_after_first(table, layout, clock))
     is_dated = ~np.isnan(stamps.seconds)
     if not is_dated.all():
-        _report_undated(table, layout, is_dated, notes)
+        holds_data = table.body.rows_where(is_number, layout.count_columns)
+        if of_vehicles:
+            # A vehicle's row may have no number at all.
+            holds_data |= _named_like_dated_rows(table, layout, is_dated)
+        _report_undated(table, layout, is_dated, holds_data, notes)
 
     is_too_long = _too_long_rows(table, layout, is_dated)
     separator = quoted(table.body.separator)
@@ -59,10 +66,21 @@ def stamps_mark_ends(table: Table, layout: Layout, stamps: Stamps, options: Read
     return True
 
 
-def _report_undated(table: Table, layout: Layout, is_dated: np.ndarray, notes: list[Note]) -> None:
+def _named_like_dated_rows(table: Table, layout: Layout, is_dated: np.ndarray) -> np.ndarray:
+    """Return which rows have a site, direction, lane or class that some dated row has too."""
+    is_named = np.zeros(len(is_dated), bool)
+    for position in layout.positions(*NAME_ROLES, "class"):
+        column = table.body.columns[position]
+        is_named |= np.isin(column.codes, column.codes[is_dated]) & column.where(bool)
+    return is_named
+
+
+def _report_undated(
+    table: Table, layout: Layout, is_dated: np.ndarray, holds_data: np.ndarray, notes: list[Note]
+) -> None:
     """Report rows with a garbled date as bad, and the other undated rows as passed over."""
     body = table.body
-    is_garbled = _garbled_rows(table, layout, is_dated)
+    is_garbled = _garbled_rows(table, layout, is_dated, holds_data)
     if is_garbled.any() or not is_dated.any():
         example_row = int(is_garbled.argmax())
         stamp = " ".join(body.columns[position][example_row] for position in layout.positions(*STAMP_ROLES))
@@ -75,10 +93,10 @@ def _report_undated(table: Table, layout: Layout, is_dated: np.ndarray, notes: l
         notes.append(Note(table.source, text, len(lines)))
 
 
-def _garbled_rows(table: Table, layout: Layout, is_dated: np.ndarray) -> np.ndarray:
+def _garbled_rows(table: Table, layout: Layout, is_dated: np.ndarray, holds_data: np.ndarray) -> np.ndarray:
     """Return which rows hold counts but no readable date. Totals, footers and repeated headers are not counts."""
     body = table.body
-    is_garbled = ~is_dated & body.rows_where(is_number, layout.count_columns)
+    is_garbled = ~is_dated & holds_data
     is_garbled &= ~body.rows_where(is_summary, range(len(body.columns)))
     if is_dated.any():
         # Below the last dated row is the footer, apart from rows with something like a stamp.

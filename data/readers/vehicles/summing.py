@@ -38,7 +38,7 @@ def vehicle_part(table: Table, layout: Layout, options: ReadOptions, notes: list
     speed_column = layout.series[NO_COLUMN].measures.get(SPEED)
     number_column = len(table.headers) - 1 if speed_column is None else speed_column
     dated = replace(layout, series={number_column: layout.series[NO_COLUMN]})
-    stamps, usable = read_stamps(table, dated, options, notes)
+    stamps, usable = read_stamps(table, dated, options, notes, of_vehicles=True)
     names, usable = read_names(table, dated, options, usable, notes)
     if not usable.any():
         raise ReadError(table.source, "no row is a vehicle with a time. Export it again.")

@@ -157,8 +157,10 @@ def test_a_long_file_of_vehicles_gives_what_pandas_sums(write, monkeypatch, writ
     assert site.rows[["class_2", "class_3", "class_4"]].to_numpy().sum() == size
 
 
-@pytest.mark.parametrize("columns", [["Speed (km/h)", "Time", "Direction"], ["Time", "Speed (km/h)", "Direction"]])
-def test_a_vehicle_with_a_garbled_time_is_set_aside_wherever_its_speed_stands(write, columns):
+@pytest.mark.parametrize(
+    "columns", [["Speed (km/h)", "Time", "Direction"], ["Time", "Speed (km/h)", "Direction"], ["Time", "Direction"]]
+)
+def test_a_vehicle_with_a_garbled_time_is_set_aside_whatever_its_other_columns(write, columns):
     seconds = np.random.default_rng(0).exponential(20, 600).cumsum().round()
     times = (pd.Timestamp("2025-03-03") + pd.to_timedelta(seconds, "s")).astype(str)
     vehicles = pd.DataFrame({"Speed (km/h)": 40 + np.arange(600) % 23, "Time": times, "Direction": "N"})
