@@ -13,6 +13,7 @@ from analytics.review import OPEN, ReviewRow, RowGroup, row_groups
 READY = "ready"
 PROVISIONAL = "provisional"
 LACKING = "lacking"
+READINESS_WORDS = {READY: "ready to sign", PROVISIONAL: "provisional", LACKING: "without a figure"}
 # A summary names a few decisions, and so needs no more than this many of any one site and year.
 MOST_DECISIONS = 4
 # A decision that cannot move a figure by this share is not pressing.

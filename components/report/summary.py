@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from analytics.annual import LACKING, NO_GRADE, PROVISIONAL, READY, Aadt, latest_year, readiness
+from analytics.annual import NO_GRADE, READINESS_WORDS, Aadt, latest_year, readiness
 from analytics.counts import COUNTS
 from analytics.explain import cause_label, holidays_of
 from analytics.review import OPEN, ReviewRow, row_groups
@@ -23,7 +23,6 @@ MOST_FIGURES = 44
 _MOST_CHANGES = 4
 _MOST_EVENTS = 5
 _MOST_REVIEWERS = 4
-_STATES = {READY: "ready to sign", PROVISIONAL: "provisional", LACKING: "without a figure"}
 
 
 class FigureLine(NamedTuple):
@@ -52,13 +51,14 @@ def summary_page(
     figures = [figure for figure in in_period if figure.year == year]
     all_rows = [row for of_site in rows.values() for row in of_site]
     tally = Counter(map(readiness, figures))
+    tiles = {state: (tally[state], words) for state, words in READINESS_WORDS.items()}
     lines = [figure_line(figure, whole_sites.get((figure.site, figure.year - 1))) for figure in figures]
     busiest = sorted(figures, key=lambda figure: 0 if figure.grade == NO_GRADE else -figure.aadt)[:MOST_FIGURES]
     on_first_page = {figure.site for figure in busiest}
     return {
         "counted": _what_was_counted(sites, len(names) - len(figures), year),
         "year": year,
-        "tiles": {state: (tally[state], words) for state, words in _STATES.items()} if len(figures) > 1 else {},
+        "tiles": tiles if len(figures) > 1 else {},
         "wide": wide_ranges_sentence(figures),
         "figures": [line for line in lines if line.site in on_first_page],
         "all_figures": lines if len(lines) > MOST_FIGURES else [],

@@ -9,6 +9,7 @@ from analytics.annual import (
     LACKING,
     MOST_DECISIONS,
     PROVISIONAL,
+    READINESS_WORDS,
     READY,
     Aadt,
     OpenDecision,
@@ -26,10 +27,10 @@ from components.shared.widgets import Component, action, card, link, spoken
 from data import overview
 from data.signing import signed_tally
 
-_TILES = {
-    READY: ("ready to sign", "No suspected fault could move these by over 1%"),
-    PROVISIONAL: ("provisional", "Something undecided could move these by over 1%"),
-    LACKING: ("without a figure", "The counts do not support an AADT. Each site's grade gives the reason"),
+_MEANINGS = {
+    READY: "No suspected fault could move these by over 1%",
+    PROVISIONAL: "Something undecided could move these by over 1%",
+    LACKING: "The counts do not support an AADT. Each site's grade gives the reason",
 }
 
 
@@ -53,7 +54,7 @@ def contents(view: View, figures: Sequence[Aadt]) -> list[Component]:
     year = chosen_year(view, figures)
     of_year = {figure.site: figure for figure in figures if figure.year == year}
     tally = Counter(map(readiness, of_year.values()))
-    tiles = [_tile(state, tally[state]) for state in _TILES]
+    tiles = [_tile(state, tally[state]) for state in READINESS_WORDS]
     words = signed_tally(view.study, of_year.values()) or ("Sign off…" if tally[READY] else "")
     signing = link(words, "/report", site="*", year=str(year)) if words else None
     wide = html.Div([signing, " ", wide_ranges_sentence(of_year.values())], className="hint tile-notes")
@@ -65,11 +66,10 @@ def contents(view: View, figures: Sequence[Aadt]) -> list[Component]:
 
 
 def _tile(state: str, number: int) -> Component:
-    words, meaning = _TILES[state]
     return html.Button(
-        [html.Strong(f"{number:,}"), html.Span(words)],
+        [html.Strong(f"{number:,}"), html.Span(READINESS_WORDS[state])],
         className=f"tile tile-{state}",
-        title=f"{meaning}. Click to list only these.",
+        title=f"{_MEANINGS[state]}. Click to list only these.",
         **action("listOnly", state=state),
     )
 
