@@ -68,7 +68,7 @@ def corridor_map(
     step = _time_step(probes, period)
     times = pd.date_range(start.floor(step), end, freq=step)
     ratios = [_worst_ratios(segment, probe, times, step) for segment, probe in zip(segments, probes, strict=True)]
-    edges = _segment_edges(segments)
+    edges = segment_edges([travel_times.segment.metres for travel_times in segments])
     trace = {
         "type": "heatmap",
         "x": stamps(times + step / 2),
@@ -119,12 +119,17 @@ def _worst_ratios(
     return worst
 
 
-def _segment_edges(segments: Sequence[TravelTimes]) -> np.ndarray:
-    """Return where the segments start and end, in km. If any length is not known, each segment is 1 long."""
-    lengths = [(travel_times.segment.metres or 0) / 1000 for travel_times in segments]
-    if not all(lengths):
-        return np.arange(len(segments) + 1)
-    return np.r_[0, np.cumsum(lengths)]
+def segment_edges(metres: Sequence[float | None]) -> np.ndarray:
+    """Return the heights at which segments of these lengths start and end on the corridor map.
+
+    A segment of the mean length is 1 high. So is a shorter one, to leave room for its name, and so is every one if any
+    length is not known.
+    """
+    heights = np.ones(len(metres))
+    if all(metres):
+        lengths = np.array(metres, float)
+        heights = np.maximum(heights, lengths / lengths.mean())
+    return np.r_[0, np.cumsum(heights)]
 
 
 def _short_name(travel_times: TravelTimes) -> str:
@@ -171,7 +176,8 @@ def ellipse_chart(counts: TravelTimes, probe: ProbeFit, focus: Period, across: s
         "hoverinfo": "skip",
     }
     ellipse = {
-        **_from_logs(normal.outline(chi_distance(0.99, 2))),
+        # Whole seconds would make a staircase of the curve.
+        **_from_logs(normal.outline(chi_distance(0.99, 2)), decimals_of_seconds=2),
         "mode": "lines",
         "name": "99%",
         "line": {"color": INK, "width": 1.3},
@@ -206,8 +212,8 @@ def _at_same_time_of_day(times: pd.DatetimeIndex, reference: int) -> np.ndarray:
     return (apart <= _SAME_TIME_SECONDS) & (is_weekend == is_weekend[reference])
 
 
-def _from_logs(points: np.ndarray) -> Trace:
-    return {"x": numbers(np.exp(points[:, 0]), 0), "y": numbers(np.exp(points[:, 1]), 3)}
+def _from_logs(points: np.ndarray, decimals_of_seconds: int = 0) -> Trace:
+    return {"x": numbers(np.exp(points[:, 0]), decimals_of_seconds), "y": numbers(np.exp(points[:, 1]), 3)}
 
 
 def speeds_chart(fixes: pd.DataFrame) -> Figure:

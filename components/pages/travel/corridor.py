@@ -7,6 +7,7 @@ from analytics.counts import DAY, HOUR, TRAVEL
 from analytics.registry import DEFAULT_METHOD, methods_for
 from analytics.review import ReviewRow
 from components.charts.timelines import Period, within_data
+from components.charts.travel import segment_edges
 from components.shared.address import View
 from data.workspace import StoredSite, linked_segments
 
@@ -76,10 +77,9 @@ def shown_period(view: View, segments: list[StoredSite], focus: Period) -> Perio
 
 
 def segment_at(segments: list[StoredSite], position: float) -> StoredSite:
-    """Return the segment at a height on the corridor chart: in km, or in segments if any length is unknown."""
-    metres = [site.segment.metres for site in segments if site.segment and site.segment.metres]
-    lengths = np.array(metres) / 1000 if len(metres) == len(segments) else np.ones(len(segments))
-    index = int(np.searchsorted(lengths.cumsum(), position))
+    """Return the segment at a height on the corridor map."""
+    edges = segment_edges([site.segment.metres if site.segment else None for site in segments])
+    index = int(np.searchsorted(edges[1:], position))
     return segments[min(index, len(segments) - 1)]
 
 
