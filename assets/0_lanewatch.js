@@ -8,8 +8,8 @@ window.lanewatch = {
 
   // Show a message in the corner. An error stays until it is closed.
   say(text, isError = false) {
-    const tone = isError ? { icon: "danger", duration: null } : { icon: "success", duration: 4000 };
-    lanewatch.set("message", { children: text, is_open: true, ...tone });
+    const [className, duration] = isError ? ["message message-error", null] : ["message", 4000];
+    lanewatch.set("message", { children: text, is_open: true, className, duration });
   },
 
   download(href) {

@@ -106,8 +106,8 @@ def notice(title: str, *lines: Component, tone: str = "quiet") -> Component:
 
 def say(text: str, is_error: bool = False) -> None:
     """From a callback, show a message in the corner. An error stays until it is closed."""
-    tone = {"icon": "danger", "duration": None} if is_error else {"icon": "success", "duration": _MESSAGE_MS}
-    set_props("message", {"children": text, "is_open": True, **tone})
+    class_name, duration = ("message message-error", None) if is_error else ("message", _MESSAGE_MS)
+    set_props("message", {"children": text, "is_open": True, "className": class_name, "duration": duration})
 
 
 def remarks(lines: Sequence[str]) -> Component:

@@ -95,7 +95,13 @@ def layout_faults(page, controls_only=False):
 
 def serious_violations(page):
     """What axe-core finds serious or critical. The insides of charts are left out, for speed."""
-    context = {"exclude": [".main-svg", "iframe"]}
+    # A passing message may fade during the run, and so lose its contrast. An error, which stays, has the same parts.
+    context = {"exclude": [".main-svg", "iframe", ".message:not(.message-error)"]}
     found = Axe().run(page, context, {"resultTypes": ["violations"]}).response["violations"]
     serious = [rule for rule in found if rule["impact"] in ("serious", "critical")]
     return [f"{rule['id']}: {node['html'][:160]}" for rule in serious for node in rule["nodes"][:3]]
+
+
+def violations_once_settled(page):
+    settle(page)
+    return serious_violations(page)

@@ -3,6 +3,7 @@ from playwright.sync_api import expect
 
 from data.demo.traffic import ordinary_site
 from data.tables import counts_table
+from tests.browser.every_view import violations_once_settled
 from tests.samples import changed
 
 
@@ -38,6 +39,7 @@ def test_a_lanes_period_is_shown_and_corrected_on_sites(page, server, write):
     page.get_by_label("N 3").fill("since June")
     page.click("#service-save")
     expect(page.locator("#service-error")).to_contain_text("N 3: 'since june' is not a period")
+    assert violations_once_settled(page) == []
     page.get_by_label("N 3").fill("always")
     page.click("#service-save")
     expect(page.locator(".grade-filled")).to_be_visible()

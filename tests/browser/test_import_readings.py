@@ -1,5 +1,6 @@
 from playwright.sync_api import expect
 
+from tests.browser.every_view import violations_once_settled
 from tests.browser.test_sites import choose
 from tests.data.readers.kinds import Traffic, as_text, wide
 
@@ -14,6 +15,7 @@ def test_a_question_shows_each_reading_and_the_chosen_one_is_imported(page, serv
     expect(preview).to_contain_text("Which reading is right?")
     expect(page.locator("#import-confirm")).to_be_disabled()
     expect(preview.locator(".reading").first).to_contain_text(f"2 lanes, {(one + two).sum():,} counted")
+    assert violations_once_settled(page) == []
     preview.get_by_role("button", name="Read only the total").click()
     expect(preview).to_contain_text("new site, 48 counts")
     expect(page.get_by_label("If totals differ")).to_have_value("total")

@@ -3,7 +3,14 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.every_view import VIEWS, layout_faults, open_view, serious_violations, settle
+from tests.browser.every_view import (
+    VIEWS,
+    layout_faults,
+    open_view,
+    serious_violations,
+    settle,
+    violations_once_settled,
+)
 
 WIDE_TYPE = "* { font-family: 'DejaVu Sans', Verdana, sans-serif !important; letter-spacing: 1.5px !important; }"
 NARROW_TYPE = "* { font-family: 'Liberation Sans', Arial, sans-serif !important; }"
@@ -34,14 +41,15 @@ def test_the_dialogs_are_accessible(page, server):
     page.goto(server.start() + "/sites")
     page.locator("[data-action=editSite]").first.click()
     expect(page.locator("#site-name")).to_have_value("Demo 1 Harbour Bridge")
-    settle(page)
-    assert serious_violations(page) == []
+    assert violations_once_settled(page) == []
     page.goto(server.url)
     page.locator(VIEWS["/"]).wait_for()
+    page.evaluate("lanewatch.say('An error.', true)")
+    expect(page.locator(".message-error")).to_have_css("opacity", "1")
+    assert violations_once_settled(page) == []
     page.keyboard.press("?")
     expect(page.locator(".modal")).to_be_visible()
-    settle(page)
-    assert serious_violations(page) == []
+    assert violations_once_settled(page) == []
 
 
 @pytest.mark.parametrize("style", [NARROW_TYPE, WIDE_TYPE], ids=["narrow", "extra wide"])

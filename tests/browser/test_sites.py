@@ -3,6 +3,7 @@ from playwright.sync_api import expect
 
 from data.readers import Reading
 from data.workspace import import_reading
+from tests.browser.every_view import violations_once_settled
 from tests.samples import hour, long_rows, site_of
 
 
@@ -28,6 +29,7 @@ def test_a_workbook_is_corrected_in_the_preview_then_renamed_and_removed(page, s
     page.get_by_label("Dates").select_option("day-first")
     expect(preview).to_contain_text("new site, 24 counts")
     assert server.workspace.is_empty()
+    assert violations_once_settled(page) == []
     page.click("#import-confirm")
     expect(page.locator("#sites-table")).to_contain_text("4 Mar 2021")
     expect(page.get_by_text("Simulated demo")).to_be_hidden()
@@ -48,6 +50,7 @@ def test_a_disagreement_is_shown_before_anything_is_replaced(page, server, write
     choose(page, write(long_rows(site_of({"N 1": [10, 99, 30]})), "later.csv"))
     expect(page.locator("#import-preview .warning")).to_contain_text("01:002099")
     page.get_by_label("Replace them").click()
+    assert violations_once_settled(page) == []
     page.click("#import-confirm")
     expect(page.locator("#message")).to_contain_text("replaced")
     assert server.workspace.counts(server.workspace.site("A")).rows["count"].tolist() == [10, 99, 30]
@@ -70,6 +73,7 @@ def test_a_near_duplicate_is_pointed_out_then_merged_with_its_lane_and_undone(pa
     edit("Main Street")
     page.click("#site-merge")
     expect(page.locator("#merge-summary")).to_contain_text("Main St gains N 01")
+    assert violations_once_settled(page) == []
     page.click("#merge-confirm")
     expect(page.locator("h1")).to_have_text("1 site")
 
@@ -80,6 +84,7 @@ def test_a_near_duplicate_is_pointed_out_then_merged_with_its_lane_and_undone(pa
     expect(page.locator("#rename-summary")).to_contain_text("01:002099")
     expect(page.locator("#rename-confirm")).to_be_disabled()
     page.get_by_label("keep the counts of N 01").click()
+    assert violations_once_settled(page) == []
     page.click("#rename-confirm")
     expect(page.locator("#rename-dialog")).to_be_hidden()
     assert stored() == {"Main St": [[10, 99, 30]]}
@@ -87,6 +92,8 @@ def test_a_near_duplicate_is_pointed_out_then_merged_with_its_lane_and_undone(pa
     page.get_by_role("link", name="History").click()
     for number in (4, 3, 2):
         page.click(f"[data-number='{number}']")
+        expect(page.locator("#undo-title")).to_contain_text(f"Undo change {number}?")
+        assert violations_once_settled(page) == []
         page.click("#undo-confirm")
         expect(page.locator(f"[row-id='{number}']")).to_contain_text("Undone")
     assert stored() == {"Main St": [[10, 20]]}
