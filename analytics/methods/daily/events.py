@@ -95,8 +95,13 @@ def as_event(
         return replace(event, cause="lasting_change", suggestion=SUGGESTIONS["lasting_change"])
     # A total cannot show the cause, but the lanes and hours within it may.
     diagnosis = explained(counts, span, method, 0, site_context.calendar)
-    event = replace(event, pattern=diagnosis.pattern, site_directions=diagnosis.site_directions)
-    return replace(event, cause=diagnosis.cause, suggestion=diagnosis.suggestion)
+    return replace(
+        event,
+        cause=diagnosis.cause,
+        suggestion=diagnosis.suggestion,
+        pattern=diagnosis.pattern,
+        site_directions=diagnosis.site_directions,
+    )
 
 
 def _fact(series: DailySeries, result: DailyResult, event: DayEvent) -> Fact:

@@ -131,13 +131,10 @@ def _answer_card(view: View, chosen: Aadt, figures: Sequence[Aadt]) -> Component
         signing.sign_button(view.study, whole_site),
         signing.withdraw_button(signed),
     ]
-    headline = [html.Strong("No AADT"), grade_badge(chosen.grade, _GRADE_MEANINGS)]
+    headline: list[Component] = [html.Strong("No AADT")]
     if chosen.grade != NO_GRADE:
-        headline = [
-            html.Strong(vehicles_text(chosen.aadt)),
-            html.Span("vehicles a day"),
-            grade_badge(chosen.grade, _GRADE_MEANINGS),
-        ]
+        headline = [html.Strong(vehicles_text(chosen.aadt)), html.Span("vehicles a day")]
+    headline.append(grade_badge(chosen.grade, _GRADE_MEANINGS))
     if chosen.low < chosen.high:
         headline.append(html.Span(f"90% range {range_text(chosen)}", className="hint"))
     return card(

@@ -172,14 +172,14 @@ def _travel_panels(selected: SelectedRow, travel_times: TravelTimes, period: Per
 def _count_panels(selected: SelectedRow, counts: SiteCounts, period: Period, as_if_faulty: bool) -> list[Panel]:
     """Return the lanes' counts, a measure, their shares, and the travel times of a linked segment."""
     study = selected.view.study
-    intervals = counts.between(*period)
     # A few days would only be expected to be as they are.
     has_history = not is_brief(counts)
     with_estimates = as_if_faulty and not selected.set_aside
     days = _days_to_draw(selected, period)
     drawn = days or counts
+    intervals = drawn.between(*period)
     has_bands = has_history and not with_estimates and not days
-    lane_counts = counts_panel(drawn, selected.columns, drawn.between(*period), with_expected=has_bands)
+    lane_counts = counts_panel(drawn, selected.columns, intervals, with_expected=has_bands)
     if with_estimates:
         decisions = _faulty_decisions(selected)
         cleaned, before, after = study.cleaner().preview(decisions)
@@ -202,7 +202,7 @@ def _count_panels(selected: SelectedRow, counts: SiteCounts, period: Period, as_
     if measured:
         lane_counts.weight = _COUNTS_BESIDE_A_FAULTY_MEASURE if is_about_a_measure else _COUNTS_BESIDE_A_MEASURE
     if len(selected.columns) > 1 and not is_about_a_measure:
-        panels.append(replace(shares_panel(drawn, selected.columns, drawn.between(*period)), weight=0.7))
+        panels.append(replace(shares_panel(drawn, selected.columns, intervals), weight=0.7))
     directions = {lane.direction for lane in selected.lanes}
     if segments := linked_segments(study.workspace, selected.site, directions):
         travel_times = study.travel_times(segments[0].name)
